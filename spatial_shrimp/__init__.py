@@ -1,0 +1,1 @@
+"""Maps, abundance estimates and forecasts from shrimp surveys."""

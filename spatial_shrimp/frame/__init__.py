@@ -1,0 +1,1 @@
+"""What all tools share: declarations, running, the summary and safe writing."""

@@ -1,0 +1,1 @@
+"""Population models: cohorts, the nursery, stage matrices, state-space stages and predation."""

@@ -1,0 +1,1 @@
+"""Geometry and interpolation: outlines, metric CRSs, grids, IDW, blocks and sample designs."""

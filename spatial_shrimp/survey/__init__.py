@@ -1,0 +1,1 @@
+"""What a survey says: abundance and its interval, age classes and mortality."""
