@@ -1,0 +1,1 @@
+"""What builds the sample data, the plugin and the generated pages."""

@@ -1,0 +1,1 @@
+"""Seeded makers of the synthetic sample data, one for each folder."""

@@ -1,0 +1,124 @@
+"""A tool's declaration, from which its command, QGIS algorithm and reference page are built."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, asdict, dataclass, field
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from spatial_shrimp.errors import InputError, suggest
+from spatial_shrimp.frame.options import Flag, Option
+from spatial_shrimp.frame.standard import reading_options
+
+if TYPE_CHECKING:
+    from spatial_shrimp.frame.job import Job
+
+Style = Literal["ramp", "diverging", "probability", "classes", "outline", "points"]
+
+
+class Group(StrEnum):
+    """The stages of a biologist's work, in order."""
+
+    PLAN = "Plan a survey"
+    ASSESS = "Map and count"
+    FORECAST = "Ages, mortality and forecasts"
+    NURSERY = "Nursery habitat"
+    POPULATION = "Population models"
+
+
+@dataclass(frozen=True)
+class Output:
+    """A file in the output folder. `name` in capitals is its QGIS id, so no option may share it.
+
+    QGIS loads the outputs that have a `style`, coloured by the column `by` if they are vectors.
+    """
+
+    name: str
+    file: str
+    title: str
+    _: KW_ONLY
+    style: Style | None = None
+    by: str = ""
+    unit: str = ""
+    optional: bool = False
+
+    @property
+    def kind(self) -> str:
+        kinds = {".tif": "raster", ".gpkg": "vector", ".csv": "table"}
+        return kinds.get(Path(self.file).suffix, "file")
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A field of the results: a column of the printed table and, from one record, a QGIS output.
+
+    QGIS takes the last record that has the field, which is the latest year.
+    """
+
+    name: str
+    label: str
+    _: KW_ONLY
+    text: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tool:
+    """Everything that is known of a tool. Its one-line summary is its module's docstring."""
+
+    name: str
+    title: str
+    group: Group
+    help: str
+    """What to give and what comes back, in paragraphs of plain text."""
+    source: str = ""
+    """Where the method was published."""
+    options: tuple[Option, ...]
+    outputs: tuple[Output, ...] = ()
+    headlines: tuple[Headline, ...]
+    run: Callable[["Job"], None]
+    example: Mapping[str, Any] = field(default_factory=dict)
+    """Settings for the sample data. In paths, `{samples}` is the sample folder and `{out}/TOOL`
+    is the output folder of an earlier tool's example."""
+    extra: str = ""
+    """The optional install that the tool needs, if any."""
+
+    @property
+    def all_options(self) -> tuple[Option, ...]:
+        return self.options + reading_options(self.options)
+
+    def settle(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Every option's value: checked where it is given, and the default where it is not."""
+        options = {option.name: option for option in self.all_options}
+        for name in given:
+            if name not in options:
+                raise InputError(f"{self.name} has no setting '{name}'. {suggest(name, options)}")
+        return {name: _settle(option, given.get(name)) for name, option in options.items()}
+
+    def describe(self) -> dict[str, Any]:
+        """The declaration as plain data."""
+        return {
+            "name": self.name,
+            "title": self.title,
+            "group": self.group.value,
+            "group_order": list(Group).index(self.group),
+            "help": self.help,
+            "source": self.source,
+            "extra": self.extra,
+            "options": [option.describe() for option in self.options],
+            "reading_options": [option.describe() for option in reading_options(self.options)],
+            "outputs": [{"kind": output.kind, **asdict(output)} for output in self.outputs],
+            "headlines": [asdict(headline) for headline in self.headlines],
+            "example": dict(self.example),
+        }
+
+
+def _settle(option: Option, value: Any) -> Any:
+    if value is None or value in ("", (), [], {}):
+        value = option.default
+    if value is not None:
+        return option.parse(value)
+    if option.required:
+        raise InputError(f"{option.flag} is needed. {option.help}")
+    if option.repeatable:
+        return option.parse([])
+    return False if isinstance(option, Flag) else None

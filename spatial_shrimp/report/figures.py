@@ -1,0 +1,62 @@
+"""One look for every figure. Make figures with `new_figure` or `panels`, never with pyplot."""
+
+import math
+import warnings
+from typing import Any, Literal
+
+import matplotlib
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which people with colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PURPLE, SKY, GREY, BLACK = "#cc79a7", "#56b4e9", "#7a868e", "#1d2830"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, BLACK)
+RAMP, DIVERGING = "viridis", "RdBu_r"
+PAGE_WIDTH = 9.0
+
+matplotlib.rcParams.update(
+    {
+        "text.parse_math": False,  # A dollar sign in a user's label is a dollar sign.
+        "figure.dpi": 130,
+        "font.size": 10,
+        "axes.titlesize": 11,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.formatter.useoffset": False,
+        "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+    }
+)
+# A label in a script that the font lacks still stands in the report's text and tables.
+warnings.filterwarnings("ignore", message="Glyph .* missing from")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, width: float = PAGE_WIDTH, height: float = 3.8, **grid: Any
+) -> tuple[Figure, Any]:
+    """A figure and its axes, as `pyplot.subplots` gives them. Sizes are in inches."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **grid)
+
+
+def panels(
+    count: int, *, columns: int = 3, height: float = 2.8, **grid: Any
+) -> tuple[Figure, list[Axes]]:
+    """`count` axes in rows, each `height` inches tall."""
+    columns = min(count, 2 if count == 4 and columns == 3 else columns)
+    rows = math.ceil(count / columns)
+    figure, axes = new_figure(rows, columns, height=rows * height, squeeze=False, **grid)
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
+
+
+def log_axis(ax: Axes, which: Literal["x", "y"] = "y") -> None:
+    """A log scale with plain labels. Matplotlib's own need the maths text that is turned off."""
+    (ax.set_xscale if which == "x" else ax.set_yscale)("log")
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,110 @@
+"""The report: one HTML file that opens offline. All text is escaped; none is markup."""
+
+import base64
+import io
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+from spatial_shrimp.report.words import MISSING, cell
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_TABLE_ROWS = 400
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("spatial_shrimp.report"),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=jinja2.StrictUndefined,
+)
+_NUMERIC = re.compile(rf"[-+−<>±{MISSING}]?\s?(\d.{{0,40}})?$")
+
+
+class Page:
+    """The answer, then warnings, then whatever is added in order, then settings and sources.
+
+    The answer and the first figure also stand for the tool on the demo's index page.
+    """
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+        self.headline = ""
+        self._blocks: list[dict[str, Any]] = []
+
+    def answer(self, sentence: str) -> None:
+        """What the user came to learn, in a sentence or two."""
+        self.headline = sentence
+
+    def section(self, title: str) -> None:
+        self._blocks.append({"kind": "section", "text": title})
+
+    def text(self, paragraph: str) -> None:
+        self._blocks.append({"kind": "text", "text": paragraph})
+
+    def note(self, paragraph: str) -> None:
+        """A caveat that should stand out, such as that a curve is our reconstruction."""
+        self._blocks.append({"kind": "note", "text": paragraph})
+
+    def bullets(self, items: Iterable[str]) -> None:
+        self._blocks.append({"kind": "bullets", "lines": list(items)})
+
+    def table(self, rows: Any, caption: str = "") -> None:
+        """A DataFrame, or dicts whose keys are the headings. Give text to choose a format."""
+        records = rows.to_dict("records") if hasattr(rows, "to_dict") else list(rows)
+        if len(records) > MAX_TABLE_ROWS:
+            caption += f" The first {MAX_TABLE_ROWS} of {len(records):,} rows are shown."
+        headings = list(dict.fromkeys(key for record in records for key in record))
+        body = [[cell(it.get(key)) for key in headings] for it in records[:MAX_TABLE_ROWS]]
+        numeric = [all(_NUMERIC.match(row[i]) for row in body) for i in range(len(headings))]
+        self._blocks.append(
+            {"kind": "table", "head": headings, "body": body, "numeric": numeric, "text": caption}
+        )
+
+    def figure(self, figure: "Figure", caption: str) -> None:
+        picture = io.BytesIO()
+        figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
+        png = base64.b64encode(picture.getvalue()).decode("ascii")
+        width = round(figure.get_figwidth() * 100)
+        self._blocks.append({"kind": "figure", "png": png, "width": width, "text": caption})
+
+    def render(self, summary: Mapping[str, Any], source: str) -> str:
+        paths = {it["path"] for it in summary["inputs"].values()}
+        settings = [
+            {
+                "name": name,
+                "value": _setting(value, paths),
+                "automatic": name in summary["automatic"],
+            }
+            for name, value in summary["settings"].items()
+            if value is not False and value not in (None, [], {})
+        ]
+        inputs = [(Path(it["path"]).name, it["sha256"]) for it in summary["inputs"].values()]
+        return TEMPLATES.get_template("report.html").render(
+            title=self.title,
+            blocks=self._blocks,
+            summary=summary,
+            settings=settings,
+            inputs=inputs,
+            source=source,
+        )
+
+
+def _setting(value: Any, paths: set[str]) -> str:
+    if isinstance(value, dict):
+        inner = {key: _setting(item, paths) for key, item in value.items()}
+        return "; ".join(
+            f"{key} = ({text})" if isinstance(value[key], dict) else f"{key} = {text}"
+            for key, text in inner.items()
+        )
+    if isinstance(value, list):
+        return ", ".join(_setting(item, paths) for item in value)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    # A report is handed on, and the sender's folders are no business of its readers.
+    return Path(value).name if value in paths else cell(value)

@@ -1,0 +1,1 @@
+"""Long studies that set our results beside papers, peers and simulated truth."""
