@@ -1,0 +1,1 @@
+"""An age-structured projection of a bed, cell by cell."""

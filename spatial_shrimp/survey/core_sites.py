@@ -1,0 +1,140 @@
+"""Which of the counted sites to core: a random few from each stratum of burrow density."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from spatial_shrimp.common import Floats, Ints
+from spatial_shrimp.errors import InputError, counted
+
+
+@dataclass(frozen=True)
+class CorePlan:
+    cores: gpd.GeoDataFrame
+    """The chosen rows of the sites, with `role` ("main" or "back-up"), `order` and `stratum`."""
+    strata: pd.DataFrame
+    """`stratum` (1 is the sparsest), `low`, `high`, `n_sites`, `n_cores` and `n_backups`."""
+    site_strata: Ints
+    """The stratum of every site, in the order given."""
+    warnings: tuple[str, ...] = ()
+
+
+def choose_cores(
+    sites: gpd.GeoDataFrame,
+    *,
+    count: str = "burrows",
+    strata: int = 5,
+    per_stratum: int = 2,
+    backups: int = 10,
+    dense_strata: int = 2,
+    seed: int = 1,
+) -> CorePlan:
+    """Choose `per_stratum` sites at random in each stratum of the column `count`.
+
+    Back-ups are taken in turn from the `dense_strata` densest strata, and never from a site with
+    no burrows. Cores that ties leave no room for in their own stratum come from the same list.
+    """
+    values = sites[count].to_numpy(dtype=float)
+    _check_settings(strata, per_stratum, backups, dense_strata, seed)
+    _check_counts(values, strata, per_stratum)
+    stratum = stratify(values, strata)
+    # Sorted first, so that the choice does not depend on the order of the rows.
+    by_place = np.lexsort((values, sites.geometry.y, sites.geometry.x))
+    shuffled = np.random.default_rng(seed).permutation(by_place)
+    queues = [shuffled[stratum[shuffled] == s].tolist() for s in range(1, stratum.max() + 1)]
+    main = [site for queue in queues for site in queue[:per_stratum]]
+    rest = [queue[per_stratum:] for queue in reversed(queues)]
+    short = strata * per_stratum - len(main)
+    dense = _in_turn(rest[:dense_strata])
+    main += (dense + [site for queue in rest[dense_strata:] for site in queue])[:short]
+    main.sort(key=lambda site: stratum[site])
+    spare = [site for site in dense[short:] if values[site] > 0][:backups]
+    cores = sites.iloc[main + spare].assign(
+        role=["main"] * len(main) + ["back-up"] * len(spare),
+        order=np.arange(1, len(main) + len(spare) + 1),
+        stratum=stratum[main + spare],
+    )
+    warnings = _cautions(strata, len(queues), short, backups, len(spare))
+    return CorePlan(cores, _describe(values, stratum, main, spare), stratum, warnings)
+
+
+def stratify(values: Floats, strata: int) -> Ints:
+    """Strata numbered from 1, as near equal in size as they can be with equal values kept together.
+
+    Each cut shares out the sites that are left, so a heap of zeros takes one stratum, not three.
+    """
+    _, level, sizes = np.unique(values, return_inverse=True, return_counts=True)
+    starts = [0]
+    for left in range(min(strata, len(sizes)), 1, -1):
+        rest = sizes[starts[-1] :]
+        taken = np.cumsum(rest)[: len(rest) - left + 1]
+        starts.append(starts[-1] + 1 + int(np.argmin(np.abs(taken - rest.sum() / left))))
+    return np.searchsorted(starts, level, side="right")
+
+
+def _in_turn(queues: list[list[int]]) -> list[int]:
+    return [site for turn in zip_longest(*queues) for site in turn if site is not None]
+
+
+def _describe(values: Floats, stratum: Ints, main: list[int], spare: list[int]) -> pd.DataFrame:
+    site = np.arange(len(values))
+    sites = pd.DataFrame(
+        {"stratum": stratum, "v": values, "a": np.isin(site, main), "b": np.isin(site, spare)}
+    )
+    return sites.groupby("stratum", as_index=False).agg(
+        low=("v", "min"),
+        high=("v", "max"),
+        n_sites=("v", "size"),
+        n_cores=("a", "sum"),
+        n_backups=("b", "sum"),
+    )
+
+
+def _check_settings(strata: int, per_stratum: int, backups: int, dense: int, seed: int) -> None:
+    for option, value, least in (
+        ("strata", strata, 1),
+        ("per-stratum", per_stratum, 1),
+        ("backups", backups, 0),
+        ("dense-strata", dense, 1),
+        ("seed", seed, 0),
+    ):
+        if value < least:
+            raise InputError(f"--{option} must be at least {least}, not {value}.")
+
+
+def _check_counts(values: Floats, strata: int, per_stratum: int) -> None:
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise InputError("Every site needs a count of 0 or more. Leave out those not counted.")
+    if len(values) < strata * per_stratum:
+        raise InputError(
+            f"{strata:,} strata of {counted(per_stratum, 'core')} need {strata * per_stratum:,} "
+            f"counted sites, but there are only {len(values):,}. Lower --strata or --per-stratum."
+        )
+    if not values.any():
+        raise InputError(
+            "Every count is 0, so there are no strata of density and no shrimp to core for. "
+            "Check that --count names the column of burrow counts."
+        )
+
+
+def _cautions(strata: int, made: int, short: int, backups: int, found: int) -> tuple[str, ...]:
+    notes = []
+    if made < strata:
+        notes.append(
+            f"The sites have only {counted(made, 'different count')}, and equal counts share a "
+            f"stratum, so there are fewer than the {strata} strata asked for."
+        )
+    if short:
+        notes.append(
+            f"Tied counts left no room in their own stratum for {counted(short, 'core')}; "
+            "the densest strata with sites to spare make up the number."
+        )
+    if found < backups:
+        notes.append(
+            f"The dense strata have only {counted(found, 'site')} with burrows left as back-ups, "
+            f"not the {backups} asked for. Raise --dense-strata to draw on more."
+        )
+    return tuple(notes)
