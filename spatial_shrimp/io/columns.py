@@ -1,0 +1,127 @@
+"""A whole file's columns, and what they show about how its numbers and dates are spelled."""
+
+import re
+import unicodedata
+from functools import cached_property
+
+import numpy as np
+
+from spatial_shrimp.common import Bools
+from spatial_shrimp.errors import InputError, counted, some
+from spatial_shrimp.io.cells import Cells, Texts
+from spatial_shrimp.io.dates import orders_shown
+from spatial_shrimp.io.numerals import MISSING_CODES, is_missing, marks_shown
+from spatial_shrimp.io.source import Source
+
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
+
+
+def fold(name: str) -> str:
+    """A name without the differences that mean nothing: case, spaces and underscores."""
+    return re.sub(r"[\s_\u200b]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+class Columns:
+    """Shared by a table and every selection from it, so that all read a cell the same way."""
+
+    def __init__(self, source: Source, names: list[str], cells: Cells) -> None:
+        self.source, self.cells = source, cells
+        self.places: dict[str, int] = {}
+        self._typed_as: dict[str, str] = {}
+        self._blanks: dict[str, Bools] = {}
+        self._marks: dict[str, set[str]] = {}
+        self._orders: dict[str, set[str]] = {}
+        self._warned: set[str] = set()
+        for place, typed in enumerate(" ".join(name.split()) for name in names):
+            if typed or (cells.text[:, place] != "").any():
+                name = typed or f"column {place + 1}"
+                while name in self.places:
+                    name += f" (column {place + 1})"
+                self.places[name], self._typed_as[name] = place, typed or name
+
+    def find(self, wanted: str) -> str | None:
+        """The column of this name. Two that differ are refused, since either might be meant."""
+        exact = [name for name, typed in self._typed_as.items() if typed == wanted]
+        alike = exact or [n for n, typed in self._typed_as.items() if fold(typed) == fold(wanted)]
+        if any((self.text(name) != self.text(alike[0])).any() for name in alike[1:]):
+            raise InputError(
+                f"{self.source.name} has {len(alike)} columns named '{wanted}' (columns "
+                f"{some(self.places[name] + 1 for name in alike)}). Rename all but one."
+            )
+        return alike[0] if alike else wanted if wanted in self.places else None
+
+    def text(self, name: str) -> Texts:
+        return self.cells.text[:, self.places[name]]
+
+    def typed(self, name: str) -> Bools:
+        return self.cells.typed[:, self.places[name]]
+
+    def warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self.source.warn(message)
+
+    def blank(self, name: str) -> Bools:
+        """Empty cells and missing values. Among names, NA is a name like any other."""
+        if name not in self._blanks:
+            self._blanks[name] = self._find_blanks(name)
+        return self._blanks[name]
+
+    def _find_blanks(self, name: str) -> Bools:
+        cells = self.text(name).tolist()
+        distinct = {cell for cell in cells if not cell[:1].isdigit()}
+        missing = set(filter(is_missing, distinct))
+        words = {cell for cell in distinct - missing if re.match(r"(?![NSEW] ?\d+[°. ])\w", cell)}
+        if missing - {""} and words:
+            filled = len(cells) - sum(cell in missing for cell in cells)
+            if sum(cell in words for cell in cells) > filled / 2:
+                missing = {""}
+        if codes := distinct & MISSING_CODES:
+            self.warn(
+                f"{self.source.name}, column '{name}': {some(sorted(codes))} was read as a missing "
+                f"value, in {counted(sum(cell in codes for cell in cells), 'row')}."
+            )
+        missing |= codes
+        if not missing:
+            return np.zeros(len(cells), bool)
+        return np.fromiter((cell in missing for cell in cells), bool, len(cells))
+
+    def marks(self, name: str) -> set[str]:
+        """The decimal marks that a column proves."""
+        if name not in self._marks:
+            self._marks[name] = marks_shown(self.text(name)[~self.typed(name)])
+        return self._marks[name]
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        return set().union(*map(self.marks, self.places))
+
+    def decimal_mark(self, name: str, cell: str) -> str | None:
+        """How to read a cell such as 1.234: by its column, by --decimal, then by the file."""
+        if len(self.marks(name)) == 1:
+            return min(self.marks(name))
+        if self.source.decimal:
+            return self.source.decimal
+        if self._file_marks:
+            return min(self._file_marks) if len(self._file_marks) == 1 else None
+        # Where the comma is the decimal mark, spreadsheets part cells with semicolons or tabs.
+        return "point" if "." in cell and self.cells.delimiter not in (";", "\t") else None
+
+    def orders(self, name: str) -> set[str]:
+        """The orders of day and month that a column proves."""
+        if name not in self._orders:
+            self._orders[name] = orders_shown(self.text(name).tolist())
+        return self._orders[name]
+
+    def date_order(self, name: str, cell: str) -> str | None:
+        """How to read a cell such as 03/04/2019: by its column, then by --date-order."""
+        given, place = self.source.date_order, f"{self.source.name}, column '{name}'"
+        if self.orders(name):
+            shown = min(self.orders(name))
+            if given not in (None, shown):
+                self.warn(f"{place}: the dates can only be {_ORDER_NAMES[shown]}, not {given}.")
+            return shown
+        if given is None and "." in cell:
+            self.warn(f"{place}: dates with dots were read day first. --date-order changes that.")
+            return "dmy"
+        return given
