@@ -15,9 +15,11 @@ MAX_SCALE_ERROR = 0.003
 _SAMPLE = 2_000
 
 
-def metric_crs(data: GeoDataFrame | GeoSeries, work_crs: Any = None) -> CRS:
+def metric_crs(
+    data: GeoDataFrame | GeoSeries, work_crs: Any = None, what: str = "the input"
+) -> CRS:
     """`work_crs` if given; else the data's own CRS if it is in true metres; else a local one."""
-    lon, lat = _places(data)
+    lon, lat = _places(data, what)
     if work_crs is not None:
         chosen = CRS.from_user_input(work_crs).to_2d()
         if not _in_metres(chosen):
@@ -76,16 +78,18 @@ def crs_label(crs: CRS) -> str:
     return ":".join(code) if code else crs.to_string()
 
 
-def _places(data: GeoDataFrame | GeoSeries) -> tuple[np.ndarray, np.ndarray]:
+def _places(data: GeoDataFrame | GeoSeries, what: str) -> tuple[np.ndarray, np.ndarray]:
     """Longitudes and latitudes of some vertices, the same for any order of rows."""
-    check_coordinates(data, "the input")
+    check_coordinates(data, what)
     xy = shapely.get_coordinates(data.geometry.to_numpy())
     if not len(xy):
-        raise InputError("The input has no geometry.")
+        raise InputError(f"There is no geometry in {what}.")
     xy = xy[np.lexsort(xy.T)][np.linspace(0, len(xy) - 1, min(len(xy), _SAMPLE)).astype(int)]
     lon, lat = pyproj.Transformer.from_crs(data.crs, 4326, always_xy=True).transform(*xy.T)
     if not np.isfinite([lon, lat]).all():
-        raise InputError(f"The coordinates lie far outside {data.crs.name}. Check the CRS.")
+        raise InputError(
+            f"The coordinates of {what} lie far outside {data.crs.name}. Check the CRS."
+        )
     return lon, lat
 
 

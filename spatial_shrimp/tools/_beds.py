@@ -1,0 +1,125 @@
+"""The `--bed` option, which takes the same forms in every tool."""
+
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+from geopandas import GeoDataFrame
+
+from spatial_shrimp.errors import InputError, some, suggest
+from spatial_shrimp.frame.job import Job
+from spatial_shrimp.frame.options import Text, Vector
+from spatial_shrimp.io.table import Table
+from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.spatial.bed import Bed, make_bed
+from spatial_shrimp.spatial.crs import crs_label, metric_crs
+from spatial_shrimp.survey.groups import Group, about, labelled
+
+BED = Vector(
+    "bed",
+    "Bed outline",
+    "Polygons, lines, a GPX track or points in walking order.",
+    geometry=("polygon", "line", "point"),
+    required=True,
+)
+TRACK = Text(
+    "track",
+    "Use only this track or year",
+    "The name or year of one outline, in a file that holds several.",
+    advanced=True,
+)
+
+
+def read_bed(job: Job) -> Bed:
+    """The one bed in `--bed`. The tool may also declare TRACK and WORK_CRS."""
+    return read_each_bed(job, "bed", None)[None]
+
+
+def read_each_bed(job: Job, option: str, by: str | None) -> dict[Group, Bed]:
+    """One bed for each value of the column `by`."""
+    table = _read(job, option)
+    return _build(job, table, table.groups(by and table.column(by, option="by")))
+
+
+def read_beds_for(job: Job, by: str | None, groups: Iterable[Group]) -> dict[Group, Bed]:
+    """Each survey's bed: its own, if the outlines carry the `by` column or are named for it."""
+    table, groups = _read(job, "bed"), list(groups)
+    own = _own_outlines(table, by, groups) if by else None
+    if own is None:
+        return dict.fromkeys(groups, _build(job, table, {None: table})[None])
+    return _build(job, table, own)
+
+
+def _read(job: Job, option: str) -> Table:
+    table = read_vector(job.source(option), prefer="polygon")
+    track = job.settings.get("track")
+    if track is not None:
+        labels = [table.labels(column) for column in map(table.find, ("name", "year")) if column]
+        chosen = np.any([each == track for each in labels], axis=0)
+        if not chosen.any():
+            known = sorted({label for each in labels for label in each if label})
+            advice = suggest(track, known) if known else "It has no column 'name' or 'year'."
+            raise InputError(f"{table.name} has no track '{track}'. {advice}")
+        table = table.select(chosen)
+    return table
+
+
+def _own_outlines(table: Table, by: str, groups: list[Group]) -> dict[Group, Table] | None:
+    own: dict[Group, Table] = {}
+    if name := table.find("name"):
+        for group in groups:
+            word = re.compile(rf"(?<![^\W_]){re.escape(str(group))}(?![^\W_])")
+            named = np.array([bool(word.search(label)) for label in table.labels(name)])
+            if named.any():
+                own[group] = table.select(named)
+    column = table.find(by)
+    if column and len(set(table.labels(column)) - {""}) > 1:
+        own = {group: part for group, part in table.groups(column).items() if group in groups}
+    elif len(own) < 2 and len(own) < len(groups):
+        return None
+    if missing := [group for group in groups if group not in own]:
+        raise InputError(
+            f"{table.name} has an outline for each {by}, but none for {some(missing)}. Add one, "
+            "or use one outline for all with --track."
+        )
+    return own
+
+
+def _build(job: Job, whole: Table, parts: dict[Group, Table]) -> dict[Group, Bed]:
+    with about(whole.name):
+        crs = metric_crs(whole.frame(), job.settings.get("work_crs"), "the outline")
+        beds = {}
+        for group, table in parts.items():
+            with about(group):
+                _refuse_mixed_years(table)
+                beds[group] = make_bed(_in_order(table), work_crs=crs)
+            job.warn(*labelled(group, beds[group].warnings))
+    job.chose("work_crs", crs_label(crs))
+    return beds
+
+
+def _in_order(table: Table) -> GeoDataFrame:
+    """Points follow a column `order` if there is one, because sorting a sheet is so easy."""
+    frame, column = table.frame(), table.find("order", "sequence", "vertex_index")
+    if column is None or not (frame.geom_type == "Point").all():
+        return frame
+    order = table.numbers(column)
+    return frame if len(set(order)) < len(order) else frame.iloc[np.argsort(order)]
+
+
+def _refuse_mixed_years(table: Table) -> None:
+    """Several years' outlines of one bed would merge, or cut holes in each other."""
+    column = table.find("year")
+    years = table.labels(column) if column else np.array([])
+    distinct = sorted(set(years) - {""})
+    if len(distinct) < 2:
+        return
+    shapes = table.frame().geometry
+    hulls = [shapes[years == year].convex_hull for year in distinct]
+    hulls = [hull.union_all().convex_hull for hull in hulls]
+    if any(a.intersection(b).area > 0.5 * min(a.area, b.area) for a, b in combinations(hulls, 2)):
+        raise InputError(
+            f"There are outlines of the same ground for {some(distinct)}. Choose one with "
+            f"--track {distinct[-1]}, or keep them apart with --by {column} where the tool has it."
+        )
