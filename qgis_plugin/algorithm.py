@@ -1,0 +1,142 @@
+"""The one algorithm class that serves every tool, from its declaration."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext
+
+from .arguments import arguments, is_blank
+from .base import Algorithm, Values, paragraphs
+from .earlier import making_way
+from .engine.bundle import Bundle, Declaration
+from .engine.copies import Copies
+from .engine.environment import check_named
+from .engine.errors import Problem
+from .engine.run import REPORT, SUMMARY, headline_values, in_dialog_words, run_tool
+from .layers import Handover
+from .loading import load_on_completion
+from .parameters import outputs, parameters
+from .settings import named_python, own_environment
+
+
+class ToolAlgorithm(Algorithm):
+    def __init__(self, bundle: Bundle, tool: Declaration) -> None:
+        super().__init__(bundle)
+        self._tool = tool
+
+    def createInstance(self) -> ToolAlgorithm:
+        return ToolAlgorithm(self.bundle, self._tool)
+
+    def name(self) -> str:
+        return str(self._tool["name"])
+
+    def displayName(self) -> str:
+        return str(self._tool["title"])
+
+    def group(self) -> str:
+        """The toolbox sorts by name, so a number keeps the stages of the work in order."""
+        return f"{self._tool['group_order'] + 1}. {self._tool['group']}"
+
+    def groupId(self) -> str:
+        return str(self._tool["group"]).lower().replace(",", "").replace(" ", "_")
+
+    def tags(self) -> list[str]:
+        return [self.name(), "shrimp"]
+
+    def shortDescription(self) -> str:
+        return str(self._tool["summary"])
+
+    def shortHelpString(self) -> str:
+        return _help(self._tool)
+
+    def initAlgorithm(self, config: Values | None = None) -> None:
+        for parameter in parameters(self._tool):
+            self.addParameter(parameter)
+        for output in outputs(self._tool):
+            self.addOutput(output)
+
+    def validateInputCrs(self, values: Values, context: QgsProcessingContext) -> bool:
+        """The engine brings all its inputs into one CRS."""
+        return True
+
+    def checkParameterValues(self, values: Values, context: QgsProcessingContext) -> Any:
+        """Only what is missing. The engine checks the rest, and says more than "incorrect"."""
+        required = {it["name"].upper() for it in self._tool["options"] if it["required"]}
+        for parameter in self.parameterDefinitions():
+            name = parameter.name()
+            needed = name == "OUT" or (
+                name in required and not parameter.checkValueIsAcceptable(None)
+            )
+            if needed and is_blank(values.get(name)):
+                return False, f"“{parameter.description()}” ({name}) is needed."
+        return True, ""
+
+    def work(self, values: Values, context: QgsProcessingContext, feedback: Any) -> Values:
+        python = self._engine(feedback)
+        out = self._out(values, context)
+        loads = bool(context.project()) and self.parameterAsBoolean(values, "LOAD", context)
+        with Copies(out) as copies:
+            layers = Handover(copies, context, feedback)
+            words = arguments(self._tool, values, context, layers)
+            feedback.setProgressText("Starting the engine")
+            with making_way(self.name(), out, context.project(), layers.files, reloads=loads):
+                summary = run_tool(python, self._tool, words, out, feedback)
+        if loads:
+            load_on_completion(self._tool, summary, out, context)
+        feedback.pushInfo(summary["answer"])
+        return _results(self._tool, summary, out)
+
+    def _engine(self, feedback: Any) -> Path:
+        extras = [self._tool["extra"]] if self._tool["extra"] else []
+        python = named_python()
+        if python:
+            return check_named(python, self.bundle, extras, feedback.isCanceled)
+        return own_environment().ready(self.bundle, extras, feedback.isCanceled)
+
+    def _out(self, values: Values, context: QgsProcessingContext) -> Path:
+        # Asked only once: a temporary folder is a new one each time.
+        folder = self.parameterAsFileOutput(values, "OUT", context)
+        out = Path(folder).expanduser().absolute()
+        if not folder or out.is_file():
+            raise Problem(f"The results folder (OUT) must be a folder, and '{folder}' is not.")
+        return out
+
+
+def _results(tool: Declaration, summary: Mapping[str, Any], out: Path) -> Values:
+    files = {
+        output["name"].upper(): str(out / output["file"])
+        for output in tool["outputs"]
+        if output["file"] in summary["files"]
+    }
+    return {
+        **headline_values(tool, summary["results"]),
+        **files,
+        "ANSWER": summary["answer"],
+        "REPORT": str(out / REPORT),
+        "SUMMARY": str(out / SUMMARY),
+        "OUT": str(out),
+    }
+
+
+def _help(tool: Declaration) -> str:
+    def listed(entries: list[tuple[str, str]]) -> str:
+        texts = [
+            (html.escape(term), html.escape(meaning, quote=False)) for term, meaning in entries
+        ]
+        return "".join(f"<p><b>{term}</b>: {meaning}</p>" for term, meaning in texts)
+
+    given = [(it["label"], in_dialog_words(it["help"], tool)) for it in tool["options"]]
+    files = [(it["file"], it["title"]) for it in tool["outputs"]]
+    files.append((REPORT, "The report, which opens from Processing > Results Viewer"))
+    return "".join(
+        [
+            paragraphs(in_dialog_words(tool["help"], tool)),
+            f"<h3>What to give</h3>{listed(given)}",
+            f"<h3>What comes back</h3>{listed(files)}",
+            f"<h3>Method</h3>{paragraphs(tool['source'])}" if tool["source"] else "",
+        ]
+    )

@@ -1,0 +1,112 @@
+"""Child processes that inherit nothing of QGIS, and stop when they are told to."""
+
+from __future__ import annotations
+
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from .errors import Cancelled, Problem
+
+POLL_SECONDS = 0.05
+GRACE_SECONDS = 1.0
+
+# What would point the child at QGIS's Python, libraries or data, or make pip install elsewhere.
+_FOREIGN = (
+    *("PYTHON", "__PYVENV", "VIRTUAL_ENV", "CONDA_", "MPLBACKEND"),
+    *("PROJ_", "GDAL_", "OGR_", "CPL_", "OSR_", "GEOS_", "GEOTIFF_", "SHAPE_ENCODING"),
+    *("QGIS", "QT_", "OSGEO4W", "GISBASE", "LD_LIBRARY_PATH", "LD_PRELOAD", "DYLD_"),
+    *("PIP_USER", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON"),
+)
+
+
+def clean_environment(python: Path, inherited: Mapping[str, str], platform: str) -> dict[str, str]:
+    """The user's own variables, such as a proxy, without QGIS's."""
+    kept = {key: value for key, value in inherited.items() if not key.upper().startswith(_FOREIGN)}
+    if platform == "win32":
+        windows = inherited.get("SYSTEMROOT", r"C:\Windows")
+        # Conda keeps an environment's libraries in Library\bin.
+        own = [str(python.parent), str(python.parent / "Library" / "bin")]
+        path = ";".join([*own, windows + r"\System32", windows])
+    else:
+        path = ":".join([str(python.parent), "/usr/bin", "/bin", "/usr/sbin", "/sbin"])
+    return {**kept, "PATH": path, "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1", "PYTHONSAFEPATH": "1"}
+
+
+def run_python(
+    python: Path,
+    words: Sequence[str],
+    on_line: Callable[[str], None],
+    cancelled: Callable[[], bool],
+    *,
+    folder: Path | None = None,
+) -> int:
+    """Run to the end and give the exit code. `cancelled` is asked even while nothing is printed."""
+    process = _start(python, words, folder)
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    reader = threading.Thread(target=_read, args=(process.stdout, lines), daemon=True)
+    reader.start()
+    try:
+        while process.poll() is None:
+            if cancelled():
+                raise Cancelled("Cancelled.")
+            _deliver(lines, on_line)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(POLL_SECONDS)
+    finally:
+        _stop(process)
+        reader.join(GRACE_SECONDS / 2)
+        _deliver(lines, on_line)
+    return process.returncode
+
+
+def _start(python: Path, words: Sequence[str], folder: Path | None) -> subprocess.Popen[bytes]:
+    try:
+        return subprocess.Popen(
+            [str(python), *words],
+            cwd=folder,
+            env=clean_environment(python, os.environ, sys.platform),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            start_new_session=sys.platform != "win32",  # So that its workers stop with it.
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except (OSError, ValueError) as error:
+        raise Problem(f"Could not start {python}: {error}.") from None
+
+
+def _read(stream: Iterable[bytes], lines: queue.SimpleQueue[str]) -> None:
+    for line in stream:
+        lines.put(line.decode("utf-8", errors="replace").rstrip())
+
+
+def _deliver(lines: queue.SimpleQueue[str], on_line: Callable[[str], None]) -> None:
+    for _ in range(lines.qsize()):
+        on_line(lines.get())
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    """End the process and all that it started, first giving it a moment to tidy up."""
+    if sys.platform == "win32":
+        if process.poll() is None:
+            taskkill = Path(os.environ["SYSTEMROOT"], "System32", "taskkill.exe")
+            subprocess.run(
+                [str(taskkill), "/T", "/F", "/PID", str(process.pid)],
+                capture_output=True,
+                creationflags=subprocess.CREATE_NO_WINDOW,
+                check=False,
+            )
+    else:
+        for how in (signal.SIGTERM, signal.SIGKILL):
+            with suppress(ProcessLookupError, PermissionError):  # Nothing is left of the group.
+                os.killpg(process.pid, how)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(GRACE_SECONDS)
+    process.wait()
