@@ -1,0 +1,93 @@
+"""What the pattern of a stage matrix says: whether it is one, its loops, and which way it faces."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csgraph
+
+from spatial_shrimp.common import Bools, Floats, Ints
+from spatial_shrimp.errors import InputError, counted, some
+
+MOST_STAGES = 1_000
+LARGEST_ENTRY = 1e15
+
+
+def checked_matrix(
+    matrix: ArrayLike, stages: Sequence[str] | None = None
+) -> tuple[Floats, tuple[str, ...]]:
+    """The matrix as floats and the names of its stages, or an error that says what is wrong."""
+    try:
+        entries = np.array(matrix, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("A stage matrix holds only numbers, in rows of equal length.") from None
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or entries.size == 0:
+        shape = " by ".join(map(str, entries.shape))
+        raise InputError(
+            f"The matrix is not square: it is {shape}. Give one row and one column for each stage."
+        )
+    size = len(entries)
+    if size > MOST_STAGES:
+        raise InputError(f"The matrix has {size:,} stages, and the limit is {MOST_STAGES:,}.")
+    names = _checked_names(stages, size)
+    for bad, problem in [
+        (np.isnan(entries), "is missing. Write 0 where no animals pass"),
+        (entries < 0, "is negative. Entries are survivals and offspring, so 0 or more"),
+        (entries > LARGEST_ENTRY, f"is above the limit of {LARGEST_ENTRY:g}"),
+    ]:
+        if bad.any():
+            to, origin = np.argwhere(bad)[0]
+            raise InputError(f"The entry in row '{names[to]}', column '{names[origin]}' {problem}.")
+    return entries, names
+
+
+def _checked_names(stages: Sequence[str] | None, size: int) -> tuple[str, ...]:
+    if stages is None:
+        return tuple(f"stage {number}" for number in range(1, size + 1))
+    names = tuple(map(str, stages))
+    if len(names) != size:
+        raise InputError(f"The matrix has {counted(size, 'stage')}, but {len(names)} are named.")
+    repeated = sorted({name for name in names if names.count(name) > 1})
+    if repeated:
+        raise InputError(f"Give each stage its own name. These are repeated: {some(repeated)}.")
+    return names
+
+
+def loops(matrix: Floats) -> list[Ints]:
+    """The groups of stages that all lead to one another. An irreducible matrix has one."""
+    count, labels = csgraph.connected_components(matrix > 0, connection="strong")
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+def steps_from(matrix: Floats, stage: int) -> Floats:
+    """The fewest time steps from one stage to each other; infinite where there is no way."""
+    return csgraph.shortest_path((matrix > 0).T.copy(), unweighted=True, indices=stage)
+
+
+def reached_from(matrix: Floats, stage: int) -> Bools:
+    """The stages that the animals of one stage, or their descendants, can enter."""
+    return np.isfinite(steps_from(matrix, stage))
+
+
+def period(loop: Floats) -> int:
+    """The greatest common divisor of an irreducible matrix's cycle lengths; above 1, it cycles."""
+    steps = steps_from(loop, 0).astype(int)
+    to, origin = np.nonzero(loop)
+    return max(1, int(np.gcd.reduce(steps[origin] + 1 - steps[to])))
+
+
+def looks_transposed(matrix: Floats) -> bool:
+    """Whether the matrix makes a better life cycle when read as "from row to column".
+
+    With the youngest stage first, later stages are entered from earlier ones, and no animal grows
+    into more than one. One of these two signs must favour the transpose, and neither oppose it.
+    """
+    gains = np.subtract(_plausibility(matrix.T), _plausibility(matrix))
+    return bool(gains.max() > 0 and gains.min() >= 0)
+
+
+def _plausibility(matrix: Floats) -> tuple[int, int]:
+    growth = np.tril(matrix, -1)
+    entered = (growth > 0).any(axis=1).sum()
+    multiplied = (growth > 1).sum()
+    return int(entered), -int(multiplied)
