@@ -1,0 +1,124 @@
+"""Tables of animals, of assessed totals, and of numbers at age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from spatial_shrimp.common import Floats
+from spatial_shrimp.errors import InputError
+from spatial_shrimp.io.table import Table
+
+_LIPOFUSCIN = ("lipofuscin", "lf_index", "lipofuscin_index", "lf")
+_LENGTH = (
+    *("carapace_length", "carapace_length_mm", "cl", "cl_mm", "carapace", "carapace_mm"),
+    *("length", "length_mm"),
+)
+_FREQUENCY = ("freq", "frequency", "count")
+_NUMBER = ("number", "catch", "count", "abundance", "numbers", "n", "freq", "frequency")
+
+
+@dataclass(frozen=True)
+class Animals:
+    """The rows, and which of their columns is which."""
+
+    rows: pd.DataFrame
+    value: str
+    length: str | None
+    sex: str | None
+    frequency: str | None
+
+
+def read_animals(
+    table: Table, *, value: str | None, length: str | None, sex: str | None, frequency: str | None
+) -> Animals:
+    """Each setting names a column, or is None for the usual names."""
+    _refuse_empty(table)
+    value = table.column(value, *_LIPOFUSCIN, *_LENGTH, "value", option="value")
+    length = optional_column(table, length, "length", *_LENGTH)
+    sex = optional_column(table, sex, "sex", "sex")
+    frequency = optional_column(table, frequency, "frequency", *_FREQUENCY)
+    if frequency == value:
+        raise InputError(f"'{value}' cannot be both the value and its frequency. See --value.")
+
+    binned = frequency is not None
+    rows = pd.DataFrame({value: table.numbers(value, infinite=binned)})
+    if length:
+        rows[length] = table.numbers(length, minimum=0, infinite=binned and length == value)
+    if sex and sex not in rows:
+        rows[sex] = table.labels(sex)
+    if frequency:
+        rows[frequency] = _whole(table, frequency, "a count of animals")
+    return Animals(rows, value, length, sex, frequency)
+
+
+def group_labels(table: Table, by: str) -> tuple[str, np.ndarray]:
+    """The name and labels of one column, or of several joined with commas, such as "year,month"."""
+    names = [by] if table.find(by) else [name.strip() for name in by.split(",")]
+    columns = [table.column(name or by, option="by") for name in names]
+    parts = zip(*(table.labels(column) for column in columns), strict=True)
+    return ",".join(columns), np.array([" ".join(it) if all(it) else "" for it in parts], object)
+
+
+def read_totals(table: Table) -> pd.DataFrame:
+    """An assessment's `total` and `sd`, with `group` and `unit` where it has them."""
+    _refuse_empty(table)
+    totals = pd.DataFrame(
+        {name: _filled(table, table.column(None, name)) for name in ("total", "sd")}
+    )
+    for name, column in (("group", table.find("group", "year")), ("unit", table.find("unit"))):
+        if column:
+            totals[name] = table.labels(column)
+    return totals
+
+
+def read_numbers(
+    table: Table, *, age: str | None, number: str | None, year: str | None, aged: float | str | None
+) -> pd.DataFrame:
+    """One population's numbers at age, under the names that the catch curves take."""
+    _refuse_empty(table)
+    age = table.column(age, "age", "age_class", option="age")
+    number = table.column(number, *_NUMBER, option="number")
+    table = table.drop_blank(age)
+    rows = pd.DataFrame(
+        {"age": _whole(table, age, "an age in years"), "number": table.numbers(number, minimum=0)}
+    )
+    if year and len(set(table.labels(year))) > 1:
+        rows["year"] = _whole(table, year, "a year")
+    if isinstance(aged, float):
+        rows["n_aged"] = aged
+    elif column := optional_column(table, aged, "aged", "n_aged"):
+        rows["n_aged"] = table.numbers(column, minimum=0)
+    for name in ("n_effective", "total_cv"):
+        if column := table.find(name):
+            rows[name] = table.numbers(column, minimum=0)
+    return rows
+
+
+def optional_column(table: Table, given: str | None, option: str, *usual: str) -> str | None:
+    """The column that the user named, which must exist, or else a usual one that is not blank."""
+    if given:
+        return table.column(given, option=option)
+    found = table.find(*usual)
+    return found if found and not table.blank(found).all() else None
+
+
+def _refuse_empty(table: Table) -> None:
+    if not len(table):
+        raise InputError(f"{table.name} has a header but no rows.")
+
+
+def _filled(table: Table, column: str) -> Floats:
+    values = table.numbers(column, minimum=0)
+    if np.isnan(values).any():
+        at = int(np.isnan(values).argmax())
+        raise table.error(at, column, "it is blank. Type the value, or remove the row.")
+    return values
+
+
+def _whole(table: Table, column: str, what: str) -> Floats:
+    values = _filled(table, column)
+    if (values % 1).any():
+        at = int((values % 1 != 0).argmax())
+        raise table.error(at, column, f"{values[at]:g} is not a whole number, as {what} must be.")
+    return values

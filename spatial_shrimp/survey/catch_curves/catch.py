@@ -1,0 +1,182 @@
+"""A table of numbers at age, checked and laid out by year and age."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from spatial_shrimp.common import Floats, Ints
+from spatial_shrimp.errors import InputError, counted, some, suggest
+
+OLDEST_AGE = 200
+MOST_YEARS = 150
+FEWEST_AGES = 3
+FEWEST_ANIMALS = 10
+SURELY_SCALED = 50_000
+_NOMINAL_SAMPLE = 1e6
+
+
+@dataclass(frozen=True)
+class Catch:
+    """Arrays have a row for each year and a column for each age. NaN is unknown; 0 is empty.
+
+    `aged` and `effective` turn numbers into animals aged, and into as many of known age. If it is
+    not `counted`, nothing says how many were aged, and both are only nominal.
+    """
+
+    years: Ints
+    ages: Ints
+    numbers: Floats
+    aged: Floats
+    effective: Floats
+    counted: bool
+    year_variance: Floats | None
+    """The variance of each year's log total, beyond that of sampling. None if it is unknown."""
+    last_listed: Ints
+    """Each year's oldest age in the table. Older ages may be empty, or may have been cut off."""
+    max_age: int | None
+    warnings: tuple[str, ...]
+
+    @property
+    def counts(self) -> Floats:
+        """What the likelihood counts: as many animals of known age as the sample is worth."""
+        return self.numbers * self.effective[:, :1]
+
+    @property
+    def animals(self) -> Floats:
+        return self.numbers * self.aged[:, None]
+
+    @property
+    def peak_age(self) -> int:
+        listed = np.maximum(np.isfinite(self.numbers).sum(axis=0), 1)
+        return int(self.ages[np.argmax(np.nansum(self.animals, axis=0) / listed)])
+
+    def between(self, min_age: int, max_age: int | None) -> "Catch":
+        """The ages to fit. Refuses what is too thin for any method."""
+        kept = (self.ages >= min_age) & (self.ages <= (OLDEST_AGE if max_age is None else max_age))
+        part = replace(
+            self,
+            ages=self.ages[kept],
+            numbers=self.numbers[:, kept],
+            effective=self.effective[:, kept],
+            max_age=max_age,
+        )
+        span = f"from {min_age} " + ("on" if max_age is None else f"to {max_age}")
+        listed = int(np.isfinite(part.numbers).any(axis=0).sum())
+        occupied = int((np.nansum(part.animals, axis=0) >= 0.5).sum())
+        if listed < FEWEST_AGES or occupied < 2:
+            raise InputError(
+                f"Too few ages {span}: {counted(listed, 'age')}, {occupied} with animals. A catch "
+                f"curve needs {FEWEST_AGES}, with animals in at least 2. Widen the range of ages, "
+                "or age more animals."
+            )
+        if np.nansum(part.animals) < FEWEST_ANIMALS:
+            raise InputError(
+                f"Too few animals: {np.nansum(part.animals):.0f} are of the ages {span}, and a "
+                f"catch curve needs {FEWEST_ANIMALS}. Age more, or pool samples."
+            )
+        return part
+
+
+def lay_out(table: pd.DataFrame) -> Catch:
+    """See `estimate_mortality` for the columns."""
+    rows, warnings = _checked(table)
+
+    def grid(column: str) -> pd.DataFrame:
+        ages = np.arange(rows["age"].min(), rows["age"].max() + 1)
+        return rows.pivot(index="year", columns="age", values=column).reindex(columns=ages)
+
+    by_year, wide = rows.groupby("year"), grid("number")
+    ages, numbers = wide.columns.to_numpy(), wide.to_numpy(copy=True)
+    first, last = by_year["age"].min().to_numpy(), by_year["age"].max().to_numpy()
+    gaps = grid("listed").isna().to_numpy() & (ages > first[:, None]) & (ages < last[:, None])
+    numbers[gaps] = 0.0
+    if gaps.any():
+        warnings.append(
+            f"An age with no row is taken as empty: {some(ages[gaps.any(axis=0)])}. If it was not "
+            "sampled, give it a row with a blank number."
+        )
+
+    totals = np.nansum(numbers, axis=1)
+    whole = np.allclose(rows["number"].dropna() % 1, 0, atol=1e-9)
+    is_counted = "n_aged" in rows or (whole and totals.max() < SURELY_SCALED)
+    if "n_aged" in rows:
+        # One figure for the whole year, or each age's own count.
+        sizes = by_year["n_aged"].agg(lambda n: n.max() if n.nunique() == 1 else n.sum())
+        if not (sizes > 0).all():
+            raise InputError("Each year needs a number of animals aged that is above 0.")
+        aged = sizes.to_numpy() / totals
+    else:
+        aged = np.full(len(totals), 1.0 if is_counted else _NOMINAL_SAMPLE / totals.sum())
+    effective = np.repeat(aged[:, None], len(ages), axis=1)
+    if {"n_aged", "n_effective"} <= set(rows):
+        stated = grid("n_effective").ffill(axis=1).bfill(axis=1).to_numpy() / totals[:, None]
+        effective = np.where(stated > 0, np.minimum(stated, effective), effective)
+
+    year_variance = None
+    if {"n_aged", "total_cv"} <= set(rows) and by_year["total_cv"].max().notna().all():
+        # Poisson counts already let a year's total vary by 1 / n.
+        log_variance = np.log1p(by_year["total_cv"].max().to_numpy() ** 2)
+        year_variance = np.maximum(log_variance - 1 / (aged * totals), 0)
+    return Catch(
+        years=wide.index.to_numpy(),
+        ages=ages,
+        numbers=numbers,
+        aged=aged,
+        effective=effective,
+        counted=is_counted,
+        year_variance=year_variance,
+        last_listed=last,
+        max_age=None,
+        warnings=tuple(warnings),
+    )
+
+
+def _checked(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    for name in ("age", "number"):
+        if name not in table:
+            raise InputError(f"There is no column '{name}'. {suggest(name, map(str, table))}")
+    columns = ["age", "number", "n_aged", "n_effective", "total_cv"]
+    if "year" in table and table["year"].nunique() > 1:
+        columns.append("year")
+    rows = pd.DataFrame({name: _numbers(table, name) for name in columns if name in table})
+    rows = rows.assign(year=rows.get("year", 0), listed=1.0)
+    for name in ("age", "year"):
+        odd = rows[name][rows[name] % 1 != 0]
+        if len(odd):
+            raise InputError(f"Each {name} must be a whole number, and one is {odd.iloc[0]:g}.")
+    if rows["age"].max() > OLDEST_AGE or rows["year"].nunique() > MOST_YEARS:
+        raise InputError(
+            f"Ages may reach {OLDEST_AGE}, in at most {MOST_YEARS} years. This table reaches age "
+            f"{rows['age'].max():g}, in {counted(rows['year'].nunique(), 'year')}. Check the "
+            "columns."
+        )
+    rows = rows.astype({"age": int, "year": int})
+    twice = rows[rows.duplicated(["year", "age"])]
+    if len(twice):
+        raise InputError(
+            f"Age {twice['age'].iloc[0]} has more than one row. Name the column that tells them "
+            "apart: --year to follow cohorts, or --by for separate places."
+        )
+    if not rows["number"].sum() > 0:
+        raise InputError("Every number is zero or blank, so there is no decline to measure.")
+
+    warnings = []
+    if blank := int(rows["number"].isna().sum()):
+        warnings.append(f"Left out: {counted(blank, 'row')} with a blank number. A blank is not 0.")
+    empty = rows.groupby("year")["number"].transform("sum") == 0
+    if empty.any():
+        warnings.append(f"Left out: {some(np.unique(rows['year'][empty]))}, with no animals.")
+    return rows[~empty], warnings
+
+
+def _numbers(table: pd.DataFrame, name: str) -> Floats:
+    try:
+        values = table[name].to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The column '{name}' must hold numbers. Estimate each place on its own."
+        ) from None
+    if ((values < 0) | np.isinf(values)).any():
+        raise InputError(f"The column '{name}' holds a negative or infinite value.")
+    return values

@@ -1,0 +1,1 @@
+"""Splitting a distribution of measurements into overlapping classes."""
