@@ -16,6 +16,8 @@ from spatial_shrimp.common import Floats
 from spatial_shrimp.report.figures import BLACK, PAGE_WIDTH, RAMP, panels
 from spatial_shrimp.spatial.grid import Bounds, Grid
 
+MOST_PANELS = 12
+
 
 def map_panels(titles: Sequence[str], bounds: Bounds) -> tuple[Figure, list[Axes]]:
     """One empty map for each title, all of the same ground."""

@@ -74,3 +74,13 @@ def text_table(
     if len(records) > most:
         lines.append(f"... and {len(records) - most:,} more rows in summary.json")
     return "\n".join(lines)
+
+
+def of_group(group: str | None) -> str:
+    """Words to follow a noun: "the bed (2014)"."""
+    return "" if group is None else f" ({group})"
+
+
+def with_group(group: str | None, row: Mapping[str, Any]) -> dict[str, Any]:
+    """A table's row, with a first column for its group if there are groups."""
+    return dict(row) if group is None else {"Survey": group, **row}

@@ -42,7 +42,7 @@ def fill(
     surface: Floats,
     cells: Floats,
 ) -> None:
-    """Fill BLOCK rows and `width` columns of `surface`; add each site's share of them to `cells`."""
+    """Fill BLOCK rows by `width` columns of `surface`, adding each site's weight to `cells`."""
     count = rule[1]
     kept = np.empty((_LEVELS, sites.shape[1]), np.int32)
     for site in range(sites.shape[1]):

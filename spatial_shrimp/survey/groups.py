@@ -1,31 +1,47 @@
-"""Run the same work for each year or place, and say which one a message is about."""
+"""Split data by year or place, and say which one a message is about."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 
-from spatial_shrimp.errors import InputError, counted, suggest
+from spatial_shrimp.errors import InputError, some, suggest
 
 Group = str | None
 """A group's label. None stands for all the data, when they are not split."""
 
-MAX_GROUPS = 200
+MAX_GROUPS = 1_000
 
 
-def split(frame: Any, by: str) -> tuple[dict[Group, Any], list[str]]:
-    """A frame's rows for each label in natural order, and a warning about rows that have none."""
-    if by not in frame.columns:
-        raise InputError(f"There is no column '{by}'. {suggest(by, map(str, frame))}")
-    labels = frame[by].map(_label).to_numpy()
-    names = sorted(set(labels) - {""}, key=_natural)
-    if not 0 < len(names) <= MAX_GROUPS:
-        raise InputError(f"'{by}' has {len(names):,} values; 1 to {MAX_GROUPS} groups are allowed.")
-    blank = int((labels == "").sum())
-    warnings = [f"Left out {counted(blank, 'row')} with a blank '{by}'."] if blank else []
-    return {name: frame[labels == name] for name in names}, warnings
+def group_name(label: object) -> Group:
+    """A group as text. 2019.0 is "2019", and a blank is None."""
+    if pd.isna(label) or label == "":
+        return None
+    return str(int(label)) if isinstance(label, float) and label.is_integer() else str(label)
+
+
+def split(table: Any, by: str | None) -> dict[Group, Any]:
+    """A DataFrame's rows for each value of the column `by`, with "2" before "10"."""
+    if by is None:
+        return {None: table}
+    if by not in table.columns:
+        raise InputError(f"There is no column '{by}'. {suggest(by, map(str, table))}")
+    labels = table[by].astype(object).map(group_name)
+    if labels.isna().any():
+        raise InputError(f"The column '{by}' has blanks. Fill them in, or drop those rows.")
+    names = sorted(set(labels), key=_natural)
+    check_group_count(len(names))
+    return {name: table[(labels == name).to_numpy()] for name in names}
+
+
+def check_group_count(count: int) -> None:
+    if not 0 < count <= MAX_GROUPS:
+        raise InputError(
+            f"There are {count:,} groups, and there must be from 1 to {MAX_GROUPS:,}. "
+            "Group by a column such as the year or the place."
+        )
 
 
 @contextmanager
@@ -39,14 +55,16 @@ def about(subject: str | None) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from None
 
 
-def labelled(group: Group, warnings: Iterable[str]) -> list[str]:
-    return [warning if group is None else f"{group}: {warning}" for warning in warnings]
-
-
-def _label(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+def with_groups(messages: Mapping[Group, Iterable[str]]) -> list[str]:
+    """Each message once, after the groups that it concerns."""
+    concerns: dict[str, list[Group]] = {}
+    for group, own in messages.items():
+        for message in own:
+            concerns.setdefault(message, []).append(group)
+    return [
+        message if groups == [None] else f"{some(groups, 20)}: {message}"
+        for message, groups in concerns.items()
+    ]
 
 
 def _natural(label: str) -> list[Any]:

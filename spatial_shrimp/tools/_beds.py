@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -14,7 +15,7 @@ from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.vectors import read_vector
 from spatial_shrimp.spatial.bed import Bed, make_bed
 from spatial_shrimp.spatial.crs import crs_label, metric_crs
-from spatial_shrimp.survey.groups import Group, about, labelled
+from spatial_shrimp.survey.groups import Group, about, with_groups
 
 BED = Vector(
     "bed",
@@ -46,9 +47,9 @@ def read_beds_for(job: Job, by: str | None, groups: Iterable[Group]) -> dict[Gro
     """Each survey's bed: its own, if the outlines carry the `by` column or are named for it."""
     table, groups = _read(job, "bed"), list(groups)
     own = _own_outlines(table, by, groups) if by else None
-    if own is None:
-        return dict.fromkeys(groups, _build(job, table, {None: table})[None])
-    return _build(job, table, own)
+    beds = _build(job, table, own or {None: table})
+    # The job has had these warnings, and should not get them again with each survey's.
+    return {group: replace(beds[group if own else None], warnings=()) for group in groups}
 
 
 def _read(job: Job, option: str) -> Table:
@@ -94,7 +95,7 @@ def _build(job: Job, whole: Table, parts: dict[Group, Table]) -> dict[Group, Bed
             with about(group):
                 _refuse_mixed_years(table)
                 beds[group] = make_bed(_in_order(table), work_crs=crs)
-            job.warn(*labelled(group, beds[group].warnings))
+    job.warn(*with_groups({group: bed.warnings for group, bed in beds.items()}))
     job.chose("work_crs", crs_label(crs))
     return beds
 
@@ -116,8 +117,7 @@ def _refuse_mixed_years(table: Table) -> None:
     if len(distinct) < 2:
         return
     shapes = table.frame().geometry
-    hulls = [shapes[years == year].convex_hull for year in distinct]
-    hulls = [hull.union_all().convex_hull for hull in hulls]
+    hulls = [shapes[years == year].convex_hull.union_all().convex_hull for year in distinct]
     if any(a.intersection(b).area > 0.5 * min(a.area, b.area) for a, b in combinations(hulls, 2)):
         raise InputError(
             f"There are outlines of the same ground for {some(distinct)}. Choose one with "

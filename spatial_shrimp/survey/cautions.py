@@ -1,0 +1,62 @@
+"""Reasons to doubt an assessment that its interval cannot show."""
+
+import numpy as np
+
+from spatial_shrimp.common import Floats
+from spatial_shrimp.survey.calibration import Calibration
+from spatial_shrimp.survey.interval import Estimate
+
+
+def cautions(
+    mapped: Estimate,
+    design: Estimate | None,
+    design_sd: float,
+    counted: Floats,
+    areas: Floats,
+    line: Calibration | None,
+) -> list[str]:
+    found = _thin_evidence(counted[areas > 0])
+    if design is None:
+        found.append("Too few sites lie inside the bed for a design-based estimate.")
+    elif design.total > 0:
+        gap = abs(mapped.total - design.total)
+        if gap > max(2 * design_sd, 0.05 * design.total):
+            found.append(
+                f"The map's total and the design-based estimate disagree by "
+                f"{gap / design.total:.0%}. If the sites were placed at random or by GRTS, trust "
+                "the design-based one; if they are clustered, it is biased and the map's is better."
+            )
+    if line is not None and mapped.total > 0:
+        found += _reach_of_the_line(counted, areas * line.predict(counted) / mapped.total, line)
+    return found
+
+
+def _thin_evidence(counted: Floats) -> list[str]:
+    occupied = int(np.count_nonzero(counted))
+    if not occupied:
+        return ["Every count is 0, so the interval means little: patches may lie between sites."]
+    if np.ptp(counted) == 0:
+        return ["Every site has the same density, so the interval means little."]
+    if len(counted) < 20:
+        return [f"With only {len(counted)} sites, the interval is itself rough."]
+    if occupied < 10:
+        return [f"Only {occupied} sites have a count above 0, so the interval is itself rough."]
+    return []
+
+
+def _reach_of_the_line(counted: Floats, shares: Floats, line: Calibration) -> list[str]:
+    found = []
+    beyond = shares[counted > 1.5 * line.burrows.max()].sum()
+    if beyond > 0.1:
+        found.append(
+            f"{beyond:.0%} of the total comes from sites with far more burrows than any core "
+            "had, where the regression is untested."
+        )
+    bare = shares[counted == 0].sum()
+    if bare > 0.1:
+        found.append(
+            f"{bare:.0%} of the total comes from sites with no burrows, because the regression "
+            f"gives {line.intercept:.1f} shrimp per m² there. Check that against cores on bare "
+            "ground."
+        )
+    return found

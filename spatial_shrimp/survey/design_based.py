@@ -1,0 +1,54 @@
+"""The local-neighbourhood variance of a design-based total (Stevens and Olsen 2003)."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+from scipy.spatial import KDTree
+
+from spatial_shrimp.common import Floats
+from spatial_shrimp.spatial.neighbours import find_neighbours
+
+NEIGHBOURHOOD = 4
+
+
+def local_variance(xy: Floats, values: Floats, inclusion: float) -> float:
+    """The variance of Σ value / inclusion, where `inclusion` is sites per unit of area.
+
+    V = Σᵢⱼ wᵢⱼ (zⱼ − mᵢ)², with z = value / inclusion and mᵢ = Σⱼ wᵢⱼ zⱼ. Comparing each site
+    only with its neighbours gives a well-spread design the credit that it earns.
+    """
+    site, other = _links(xy)
+    links = np.bincount(site)
+    rank = np.arange(len(site)) - (np.cumsum(links) - links)[site]
+    weights = 1 - rank / links[site]
+    weights /= np.bincount(site, weights)[site]
+    weights += _balance(site, other, weights)
+    z = values[other] / inclusion
+    local_mean = np.bincount(site, weights * z)
+    return max(0.0, float(np.sum(weights * (z - local_mean[site]) ** 2)))
+
+
+def _links(xy: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """Each site with its nearest, itself too, both ways; sorted by site and then by distance."""
+
+    def by_distance(site: np.ndarray, other: np.ndarray) -> np.ndarray:
+        # Rounded, so that on a regular grid the order of the sites settles ties, not noise.
+        return np.lexsort((other, np.hypot(*(xy[site] - xy[other]).T).round(6), site))
+
+    near = find_neighbours(KDTree(xy), xy, NEIGHBOURHOOD).index
+    site = np.repeat(np.arange(len(xy)), near.shape[1])
+    other = near.ravel()[by_distance(site, near.ravel())].reshape(near.shape)[:, :NEIGHBOURHOOD]
+    site, other = np.repeat(np.arange(len(xy)), other.shape[1]), other.ravel()
+    site, other = np.divmod(np.union1d(site * len(xy) + other, other * len(xy) + site), len(xy))
+    order = by_distance(site, other)
+    return site[order], other[order]
+
+
+def _balance(site: np.ndarray, other: np.ndarray, weights: Floats) -> Floats:
+    """The smallest change that makes the columns sum to 1 and leaves the rows doing so."""
+    count, each = int(site.max()) + 1, np.arange(len(site))
+    sums = sparse.coo_array(
+        (np.ones(2 * len(site)), (np.append(site, count + other), np.tile(each, 2)))
+    ).tocsr()
+    change: Floats = lsqr(sums, 1 - sums @ weights, atol=1e-12, btol=1e-12, iter_lim=2_000)[0]
+    return change
