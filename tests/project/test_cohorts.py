@@ -79,6 +79,11 @@ def test_error_in_the_start_has_the_given_size():
     assert (first.mean_density, first.sd) == pytest.approx((80, 16), rel=0.01)
 
 
+def test_error_in_mean_recruitment_is_shared_by_years():
+    last = project(replace(STEADY, recruitment_cv=0.3), runs=50_000).bed.iloc[-1]
+    assert (last.mean_density, last.sd) == pytest.approx((93.128, 0.3 * 93.128), rel=0.015)
+
+
 def test_a_bed_at_equilibrium_stays_there():
     bed = project(STEADY, Start(STEADY.equilibrium, year=2014), years=20).bed
     assert bed.year.iloc[0] == 2014

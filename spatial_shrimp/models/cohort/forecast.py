@@ -22,6 +22,7 @@ MAX_YEARS = 1000
 MAX_RUNS = 100_000
 MAX_PLANS = 20
 MAX_VALUES = 100_000_000
+MAX_MAP_VALUES = 2_000_000_000
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,18 @@ class Forecast:
     population: Population
     start: Start
     threshold: float
+    likely: float
+    settlement: str
     warnings: tuple[str, ...] = ()
 
     @property
     def years(self) -> list[int]:
         return self.bed.year.unique().tolist()
+
+    @property
+    def plans(self) -> list[str]:
+        """Doing nothing comes first."""
+        return list(self.outlooks)
 
     @property
     def runs(self) -> int:
@@ -90,7 +98,7 @@ def project(
     be over the threshold when its mean density is over in at least the share `likely` of the runs.
     Every plan of `treatments` meets the same random numbers as doing nothing.
     """
-    empty, start = start is None, start or Start()
+    start = start or Start()
     cells = Cells.of(start)
     _check(cells, years, runs, seed, threshold, likely, settlement)
     runs = runs if population.is_random or start.cv else 1
@@ -98,6 +106,7 @@ def project(
     on_map, sizes, lease_notes = place_leases(cells, leases or {})
     regions = [np.arange(len(cells.places)), *on_map.values()]
     plans, plan_notes = _plans(cells, treatments, years)
+    _check_maps(len(cells.places), years, len(plans))
     fates = {
         name: share_fates(cells, scales or Scales(), own, years) for name, own in plans.items()
     }
@@ -121,7 +130,7 @@ def project(
         tables.append(_tabulate(plan, outlooks[plan], regions, densities, untreated, threshold))
 
     table = pd.concat(tables, ignore_index=True)
-    if empty or (start.grid is None and not cells.density.any()):
+    if start.grid is None and not cells.density.any():
         table = table[table.years_ahead > 0]
     bed, lease_years = _split(table, list(on_map))
     return Forecast(
@@ -133,6 +142,8 @@ def project(
         population=population,
         start=start,
         threshold=threshold,
+        likely=likely,
+        settlement=settlement,
         warnings=(*notes, *lease_notes, *plan_notes, *_cautions(population, futures)),
     )
 
@@ -225,6 +236,14 @@ def _check(
         raise InputError(
             "Patchy settlement follows the starting density, which is 0 everywhere. "
             "Give a --density map with animals on it, or use --settlement even."
+        )
+
+
+def _check_maps(cells: int, years: int, plans: int) -> None:
+    if cells * (years + 1) * plans > MAX_MAP_VALUES:
+        raise InputError(
+            f"{cells:,} cells for {counted(years, 'year')} and {counted(plans, 'plan')} are past "
+            f"the limit of {MAX_MAP_VALUES:,} values. Lower --years, or use a coarser map."
         )
 
 

@@ -32,6 +32,8 @@ class Population:
     """How Z varies between cohorts. Each keeps its own draw for life."""
     z_se: float = 0.0
     """The error in the estimate of Z. All cohorts of a run share one draw."""
+    recruitment_cv: float = 0.0
+    """The relative error in the estimate of mean recruitment. All years of a run share one draw."""
 
     def __post_init__(self) -> None:
         if self.projection not in PROJECTIONS:
@@ -44,6 +46,7 @@ class Population:
         check_range("--dispersion", self.dispersion, 1e-6, math.inf)
         check_range("--cohort-sd", self.cohort_sd, 0, MAX_SPREAD)
         check_range("The standard error of Z", self.z_se, 0, MAX_SPREAD)
+        check_range("The relative error of recruitment", self.recruitment_cv, 0, 10)
         check_range("--recruit-age", self.recruit_age, 0, MAX_AGE)
         check_range("--max-age", self.max_age, self.recruit_age, MAX_AGE)
 
@@ -63,7 +66,8 @@ class Population:
 
     @property
     def is_random(self) -> bool:
-        return self.projection == "stochastic" or self.cohort_sd > 0 or self.z_se > 0
+        spreads = (self.cohort_sd, self.z_se, self.recruitment_cv)
+        return self.projection == "stochastic" or any(spreads)
 
 
 def check_range(name: str, value: float, low: float, high: float) -> None:
@@ -108,24 +112,30 @@ def draw_futures(
     deviation += population.z_se * estimate.standard_normal(runs)
     variance = population.cohort_sd**2 + population.z_se**2
     survival = (1 - population.mortality) * np.exp(-deviation - variance / 2)
-    spread = math.sqrt(math.log1p(start_cv**2))
     return Futures(
         _draw_recruits(population, years, runs, recruits),
         np.minimum(survival, 1),
-        np.exp(spread * start.standard_normal(runs) - spread**2 / 2),
+        _errors(start_cv, runs, start),
     )
+
+
+def _errors(cv: float, runs: int, rng: np.random.Generator) -> Floats:
+    """Lognormal multipliers with a mean of 1."""
+    spread = math.sqrt(math.log1p(cv**2))
+    return np.exp(spread * rng.standard_normal(runs) - spread**2 / 2)
 
 
 def _draw_recruits(
     population: Population, years: int, runs: int, rng: np.random.Generator
 ) -> Floats:
-    mean, size = population.recruitment, population.dispersion
+    mean = population.recruitment * _errors(population.recruitment_cv, runs, rng)
+    size = population.dispersion
     recruits = np.zeros((years + 1, runs))
     if population.projection == "cohort":
         recruits[1] = mean
     elif population.projection == "constant":
         recruits[1:] = mean
-    elif size > 1e6 * max(mean, 1):
+    elif size > 1e6 * max(population.recruitment, 1):
         recruits[1:] = rng.poisson(mean, (years, runs))
     else:
         recruits[1:] = rng.negative_binomial(size, size / (size + mean), (years, runs))

@@ -65,7 +65,7 @@ def _cautions(years: int, mean: float, mean_se: float, size: float) -> tuple[str
     if years < ENOUGH_YEARS:
         notes.append(
             f"{years} years of recruitment can easily miss the rare large ones. Their mean, "
-            f"{mean:.3g} per m², has a standard error of {mean_se:.2g}, which the bands leave out."
+            f"{mean:.3g} per m², has a standard error of {mean_se:.2g}."
         )
     if math.isinf(size):
         notes.append(

@@ -1,0 +1,121 @@
+"""Forecast maps: the engine beside a plain NumPy loop, and the whole command."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+
+from benchmarks.measure import process, tool
+from scripts.pages import Section
+from spatial_shrimp.common import Floats
+from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.models.cohort.forecast import project
+from spatial_shrimp.models.cohort.population import Population, draw_futures
+from spatial_shrimp.models.cohort.start import Start
+from spatial_shrimp.spatial.grid import Grid
+
+CELLS, RUNS, YEARS, THRESHOLD = 100_000, 500, 15, 25.73
+GHOST_SHRIMP = Population(
+    recruitment=11,
+    mortality=0.71926,
+    recruit_age=2,
+    max_age=13,
+    projection="stochastic",
+    dispersion=0.4,
+    cohort_sd=0.146,
+)
+
+
+def bed(cells: int) -> tuple[Grid, Floats]:
+    """A patchy synthetic map, with a different density in every cell."""
+    grid = Grid(CRS(32610), 417_000, 4_941_000, 1, 500, cells // 500)
+    patches = np.sin(grid.x / 40) * np.cos(grid.y[:, None] / 55)
+    noise = np.random.default_rng(1).normal(0, 0.2, grid.shape)
+    return grid, np.exp(4 + 1.5 * patches + noise).astype(np.float32)
+
+
+def ours(grid: Grid, density: Floats) -> Floats:
+    """Maps of the mean and of the chance, for each year ahead."""
+    forecast = project(GHOST_SHRIMP, Start(density, grid), runs=RUNS, threshold=THRESHOLD)
+    makers = (forecast.density_map, forecast.chance_map)
+    return np.array([[make(year) for year in range(1, YEARS + 1)] for make in makers])
+
+
+def plain_loop(grid: Grid, density: Floats) -> Floats:
+    """The same maps from the same random numbers: a loop over runs and years, on ages by cells."""
+    futures = draw_futures(GHOST_SHRIMP, years=YEARS, runs=RUNS, seed=1)
+    shares = GHOST_SHRIMP.survivorship / GHOST_SHRIMP.survivorship.sum()
+    maps, ages = np.zeros((2, YEARS, density.size)), len(shares)
+    for run in range(RUNS):
+        # A cohort keeps its row for life, and recruits take the row of the one that has left.
+        alive = np.outer(shares[::-1], density)
+        survival = futures.survival[:ages, run].copy()
+        for year in range(YEARS):
+            alive *= survival[:, None]
+            alive[year % ages] = futures.recruits[year + 1, run]
+            survival[year % ages] = futures.survival[ages + year, run]
+            total = alive.sum(axis=0)
+            maps[0, year] += total
+            maps[1, year] += total > THRESHOLD
+    return (maps / RUNS).reshape(2, YEARS, *grid.shape)
+
+
+def run() -> Section:
+    section = Section("Forecast maps")
+    section.text(
+        f"{RUNS} stochastic runs of {YEARS} years, giving maps of the mean density and of the "
+        "chance over the threshold for every year. The peer is our own plain NumPy loop over runs "
+        "and years, which keeps every age in every cell. Times for the engine and the loop leave "
+        "out start-up; the command's includes it, with reading, both GeoTIFFs and the report. "
+        "Memory is the whole process's peak."
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        measured = {
+            ("Engine", CELLS): _engine("ours", CELLS, folder / "ours.npy"),
+            ("Plain NumPy loop", CELLS): _engine("plain_loop", CELLS, folder / "loop.npy"),
+            ("Whole command", CELLS): _command(CELLS, folder),
+            ("Engine", 10 * CELLS): _engine("ours", 10 * CELLS, folder / "large.npy"),
+            ("Whole command", 10 * CELLS): _command(10 * CELLS, folder),
+        }
+        gaps = np.abs(np.load(folder / "ours.npy") - np.load(folder / "loop.npy")).max(
+            axis=(1, 2, 3)
+        )
+    section.table(
+        {"What": what, "Cells": f"{cells:,}", "Seconds": f"{seconds:.2f}", "MB": f"{memory:.0f}"}
+        for (what, cells), (seconds, memory) in measured.items()
+    )
+    seconds, memory = measured["Whole command", CELLS]
+    ratio = measured["Plain NumPy loop", CELLS][0] / measured["Engine", CELLS][0]
+    section.text(
+        f"The engine is {ratio:.0f} times as fast as the loop. Their maps differ by at most "
+        f"{gaps[0]:.1g} per m² and {gaps[1]:.1g} in chance "
+        f"({section.target('the same maps', bool(gaps.max() < 1e-3))}). The command at {CELLS:,} "
+        f"cells, {section.target('under 15 s and 1 GB', seconds < 15 and memory < 1000)}."
+    )
+    return section
+
+
+def _engine(name: str, cells: int, maps: Path) -> tuple[float, float]:
+    usage = process(sys.executable, "-m", "benchmarks.project", name, cells, maps)
+    return float(usage.stdout), usage.megabytes
+
+
+def _command(cells: int, folder: Path) -> tuple[float, float]:
+    grid, density = bed(cells)
+    path = folder / f"{cells}.tif"
+    write_raster(path, grid, {"density": density}, tags={"density": {"unit": "shrimp"}})
+    settings = f"--projection stochastic --runs {RUNS} --years {YEARS}".split()
+    usage = tool("project", "--density", path, *settings, "--out", folder / f"out{cells}")
+    return usage.seconds, usage.megabytes
+
+
+if __name__ == "__main__":
+    work, given = {"ours": ours, "plain_loop": plain_loop}[sys.argv[1]], bed(int(sys.argv[2]))
+    began = time.perf_counter()
+    made = work(*given)
+    print(time.perf_counter() - began)
+    np.save(sys.argv[3], made)

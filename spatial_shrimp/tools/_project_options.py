@@ -1,0 +1,207 @@
+"""The options of the `project` tool."""
+
+from spatial_shrimp.frame.options import (
+    Choice,
+    Column,
+    File,
+    Integer,
+    Number,
+    Raster,
+    Table,
+    Text,
+    Vector,
+)
+
+UNITS = ("burrows", "shrimp")
+
+RATES = (
+    Number(
+        "recruitment",
+        "Recruitment (per m² a year)",
+        "Shrimp per m² that reach the first age each year, or their mean. By default, the 11 of "
+        "ghost shrimp on Idaho Flats.",
+        minimum=0,
+    ),
+    Table(
+        "recruitment_series",
+        "Or a series of recruitment",
+        "One row a year, with recruits per m². A negative binomial is fitted to it.",
+    ),
+    Column(
+        "recruits",
+        "Column of recruits",
+        "By default recruitment, recruits or density.",
+        of="recruitment_series",
+        advanced=True,
+    ),
+    Number(
+        "mortality",
+        "Annual mortality (0 to 1)",
+        "The fraction that dies in a year, not the instantaneous rate Z. By default, the 0.719 of "
+        "ghost shrimp on Idaho Flats.",
+    ),
+    Table(
+        "mortality_table",
+        "Or the mortality tool's table",
+        "Its mortality.csv. The estimate's standard error is carried into the forecast.",
+    ),
+    Text(
+        "mortality_group",
+        "Group in the mortality table",
+        "If it has several, and none is named as the map's band is.",
+        advanced=True,
+    ),
+    Choice(
+        "projection",
+        "Projection",
+        "constant: the same recruitment every year. cohort: recruits in the first year only. "
+        "stochastic: negative binomial recruitment, and a mortality drawn for each cohort.",
+        choices=("constant", "cohort", "stochastic"),
+        default="constant",
+    ),
+    Integer("years", "Years ahead", "How far to project.", default=15, minimum=1, maximum=1000),
+    Integer(
+        "runs",
+        "Runs",
+        "How many futures to draw, when anything is random or uncertain.",
+        default=500,
+        minimum=1,
+        maximum=100_000,
+        advanced=True,
+    ),
+    Number(
+        "dispersion",
+        "Dispersion of recruitment",
+        "The negative binomial's size k; smaller is more erratic. By default 0.4.",
+        above=0,
+        advanced=True,
+    ),
+    Number(
+        "cohort_sd",
+        "Spread of Z between cohorts",
+        "A standard deviation. By default 11.5% of Z if stochastic, and otherwise 0.",
+        minimum=0,
+        advanced=True,
+    ),
+    Integer("recruit_age", "Age of recruits", "By default 2.", minimum=0, advanced=True),
+    Integer("max_age", "Oldest age", "By default 13.", minimum=0, advanced=True),
+    File(
+        "parameters",
+        "Parameter file",
+        "Another species' defaults: an edited copy of presets/ghost-shrimp-cohort.toml.",
+        extensions=("toml",),
+        advanced=True,
+    ),
+)
+
+START = (
+    Raster(
+        "density", "Density map", "The assess tool's density.tif. Without it there are no maps."
+    ),
+    Text("band", "Band of the map", "Its name or number. By default the last.", advanced=True),
+    Table(
+        "numbers",
+        "Numbers at age",
+        "The ages tool's numbers_at_age.csv. By default, the ages that constant rates lead to.",
+    ),
+    Number(
+        "start_density",
+        "Starting density, with no map",
+        "Shrimp per m². By default the bed starts empty.",
+        minimum=0,
+        advanced=True,
+    ),
+    Integer(
+        "start_year",
+        "Year of the survey",
+        "By default the band's name if that is a year, and otherwise 0.",
+        minimum=0,
+        maximum=9000,
+        advanced=True,
+    ),
+    Number(
+        "juvenile_share",
+        "Share of juveniles at the start",
+        "They are the coming recruits, so they are not carried forward. By default from --numbers.",
+        minimum=0,
+        maximum=1,
+        advanced=True,
+    ),
+    Number(
+        "start_cv",
+        "Relative error of the start",
+        "The total's standard error over the total. By default, what assess recorded in the map.",
+        minimum=0,
+        advanced=True,
+    ),
+)
+
+THRESHOLD = (
+    Number("threshold", "Threshold (per m²)", "The density of concern.", default=10, minimum=0),
+    Choice(
+        "threshold_unit",
+        "Unit of the threshold",
+        "Burrows are turned into shrimp by the regression that assess recorded in the map.",
+        choices=UNITS,
+        default="burrows",
+    ),
+    Choice(
+        "map_unit",
+        "What the map counts",
+        "For a map that assess did not make.",
+        choices=UNITS,
+        advanced=True,
+    ),
+    Number("intercept", "Shrimp per m² at no burrows", "Goes with --slope.", advanced=True),
+    Number(
+        "slope",
+        "Shrimp for each burrow",
+        "Turns a threshold or a map of burrows into shrimp, in place of the map's own regression.",
+        above=0,
+        advanced=True,
+    ),
+)
+
+PLACES = (
+    Vector("leases", "Leases", "Polygons to report on one by one.", geometry=("polygon",)),
+    Column("lease_name", "Column of lease names", "By default lease, name or id.", of="leases"),
+    Number(
+        "likely",
+        "Chance that counts as likely",
+        "For the first year in which a lease is likely to be over the threshold.",
+        default=0.5,
+        minimum=0.001,
+        maximum=1,
+        advanced=True,
+    ),
+    Table(
+        "treatments",
+        "Treatments",
+        "Rows of year and kill (0 to 1), each with a polygon or a lease ('all' is the whole bed). "
+        "A plan column sets alternatives side by side.",
+    ),
+    File(
+        "cells",
+        "Habitat or salinity classes",
+        "The habitat tool's habitat.tif, salinity.tif or cells.csv, or any raster of class codes.",
+        extensions=("tif", "tiff", "csv"),
+    ),
+    Table(
+        "multipliers",
+        "Multipliers by class",
+        "Your own rows of class, recruitment and mortality. The last multiplies Z.",
+    ),
+    Text(
+        "cells_band",
+        "Month of the salinity map",
+        "A band such as 2011-07. By default the last 12 are averaged.",
+        advanced=True,
+    ),
+    Choice(
+        "settlement",
+        "Where recruits settle",
+        "even: alike everywhere. patchy: in proportion to the starting map, so patches persist.",
+        choices=("even", "patchy"),
+        default="even",
+    ),
+)
