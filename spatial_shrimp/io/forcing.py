@@ -13,7 +13,7 @@ import pandas as pd
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.io import forcing_columns, gaps
-from spatial_shrimp.io.forcing_layouts import read_record
+from spatial_shrimp.io.forcing_layouts import PLAIN_LEVEL, read_faultless_tide, read_record
 from spatial_shrimp.io.forcing_times import clock_times, hours_ahead, monthly_order, time_columns
 from spatial_shrimp.io.forcing_values import (
     AIR_TEMPERATURE,
@@ -59,7 +59,21 @@ def read_tide(
     utc_offset: float | None = None,
     column: str | None = None,
 ) -> pd.Series:
-    """Water levels in metres on the file's own datum, which is `attrs["datum"]` if it is stated."""
+    """Water levels in metres on the file's own datum, which is `attrs["datum"]` if it is stated.
+
+    `attrs["plain"]` is true of the form `time,water_level_m`, which no agency exports.
+    """
+    if unit in (None, "m") and not (utc_offset or column):
+        faultless = read_faultless_tide(source, WIDEST_TIDE_M)
+        if faultless is not None:
+            gaps.require_tide_spacing(faultless.index, source)
+            faultless.attrs = {
+                "columns": [PLAIN_LEVEL],
+                "unit": "m",
+                "utc_offset": 0,
+                "plain": True,
+            }
+            return faultless
     record = _open(source, "tide")
     gaps.require_tide_spacing(record.times, source)
     names = _given(record, column) or forcing_columns.tide_columns(
@@ -69,7 +83,7 @@ def read_tide(
     levels = columns[0]
     for fallback in columns[1:]:
         levels = np.where(np.isnan(levels), fallback, levels)
-    series = _series(record, levels, names, unit, utc_offset).rename("water_level_m")
+    series = _series(record, levels, names, unit, utc_offset).rename(PLAIN_LEVEL)
     if series.max() - series.min() > WIDEST_TIDE_M:
         furthest = int(np.nanargmax(np.abs(levels - series.median())))
         raise record.table.error(
@@ -78,6 +92,7 @@ def read_tide(
             f"the levels span {series.max() - series.min():,.0f} m, more than any tide. Check "
             f"{record.option('unit')}, or clear the cell if it stands for a missing value.",
         )
+    series.attrs["plain"] = words(names[0]) == words(PLAIN_LEVEL) and "(" not in names[0]
     if datum := _datum(record.table, names[0]):
         series.attrs["datum"] = datum
     return series

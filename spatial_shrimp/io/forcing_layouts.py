@@ -1,11 +1,13 @@
 """Agencies' and instruments' exports as tables with named columns."""
 
+import io
 import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io import limits
@@ -14,7 +16,9 @@ from spatial_shrimp.io.columns import Columns
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.tables import read_cells, read_table
-from spatial_shrimp.io.text import read_text
+from spatial_shrimp.io.text import read_bytes, read_text
+
+PLAIN_LEVEL = "water_level_m"
 
 _SEA_LEVEL_CENTER = ("year", "month", "day", "hour (UTC)", "water level (mm)")
 _BUOY_TIME = {"#YY": "year", "YY": "year", "YYYY": "year", "MM": "month", "DD": "day"} | {
@@ -34,6 +38,22 @@ def read_record(source: Source) -> Table:
     if re.match(rb"\W*(1[89]|20)\d\d([,;\t ]+\d\d?){3}[,;\t ]+-?\d+\s*[\r\n]", start):
         return _table(source, _SEA_LEVEL_CENTER, read_cells(source), first_row=1)
     return read_table(source)
+
+
+def read_faultless_tide(source: Source, widest: float) -> pd.Series | None:
+    """A short cut for decades of hours in the plain form. None if anything needs a closer look."""
+    if limits.first_bytes(source).splitlines()[0] != f"time,{PLAIN_LEVEL}".encode():
+        return None
+    data = read_bytes(source, limits.MAX_TEXT_BYTES)
+    limits.check_count(source, data.count(b"\n"), limits.MAX_ROWS, "rows")
+    try:
+        rows = pd.read_csv(io.BytesIO(data), dtype={"time": object, PLAIN_LEVEL: float})
+        times = pd.DatetimeIndex(pd.to_datetime(rows["time"], format="%Y-%m-%d %H:%M", utc=True))
+        levels = pd.Series(rows[PLAIN_LEVEL].to_numpy(), times.as_unit("ns"), name=PLAIN_LEVEL)
+    except ValueError:
+        return None
+    in_order = times.is_monotonic_increasing and times.is_unique and not times.hasnans
+    return levels if in_order and len(levels) and (levels.abs() < widest / 2).all() else None
 
 
 def _tide_gauge_json(source: Source) -> Table:

@@ -32,6 +32,10 @@ _ZONED_CELL = re.compile(r"\d:\d\d(?::[\d.]+)?\s*(z|utc|gmt|[-+]\d\d?(:?\d\d)?)$
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d")
 
 
+def has_times(table: Table) -> bool:
+    return any((_WHEN | set(_PARTS)) & set(words(name)) for name in table.columns)
+
+
 def time_columns(table: Table) -> list[str]:
     """A date and time, a date and then a time of day, or the year, the month and so on."""
     named = [name for name in table.columns if _WHEN & set(words(name))]

@@ -129,7 +129,9 @@ def _interpolate(
     known, wanted, seconds = _seconds(series.index), _seconds(times), step.total_seconds()
     before = known[np.maximum(np.searchsorted(known, wanted, side="right") - 1, 0)]
     after = known[np.minimum(np.searchsorted(known, wanted), len(known) - 1)]
-    near_record = (wanted > known[0] - seconds) & (wanted < known[-1] + seconds)
+    # A whole year on a local clock starts or ends some hours inside the year in UTC.
+    slack = seconds + 3600 * abs(series.attrs.get("utc_offset", 0) if step == HOUR else 0)
+    near_record = (wanted > known[0] - slack) & (wanted < known[-1] + slack)
     usable = near_record & (after - before <= (most_missing + 1) * seconds)
     return np.where(usable, np.interp(wanted, known, series.to_numpy(float)), np.nan)
 
@@ -155,9 +157,10 @@ def _fill(
     missing = np.isnan(values)
     if not missing.any():
         return values
-    # A year with no reading at all would be the average year under another name.
+    # A year beyond the record is no gap: it would be the average year under another name.
+    beyond = (times < record.index[0] + DAY) | (times > record.index[-1] - DAY)
     for year in times.year.unique():
-        if missing[times.year == year].all() and year not in record.index.year:
+        if beyond[times.year == year].all() and missing[times.year == year].any():
             raise InputError(
                 f"{source.name} has no temperatures for {year}. The record runs "
                 f"{_extent(record.index)}. Give a record of that year, or leave the year out."

@@ -12,7 +12,8 @@ from rasterio.features import rasterize
 from spatial_shrimp.common import Bools, Floats, Ints, Progress, no_progress
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.spatial import habitat_distance as distance
-from spatial_shrimp.spatial.grid import Bounds, Grid
+from spatial_shrimp.spatial.crs import to_crs
+from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.spatial.habitat_classes import (
     DEEP,
     EDGE,
@@ -24,8 +25,6 @@ from spatial_shrimp.spatial.habitat_classes import (
     UNSOUNDED,
 )
 
-MAX_CELLS = 400_000_000
-USUAL_CELLS = 20_000_000
 STRIP_CELLS = 2_000_000
 M2_PER_HA = 10_000
 
@@ -115,23 +114,15 @@ def change_marsh(before: HabitatMap, polygons: gpd.GeoSeries, *, restore: bool) 
     return HabitatMap(grid, _habitat(cover, near), cover, before.edge_width)
 
 
-def usual_cell_size(bounds: Bounds) -> float:
-    """The finest round size, dividing 150 m, that keeps a map to about 20 million cells."""
-    area = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
-    for size in (1, 2, 5):
-        if area / size**2 <= USUAL_CELLS / 10:  # finer than 10 m only while that is quick
-            return float(size)
-    return float(next((size for size in (10, 15, 25, 30) if area / size**2 <= USUAL_CELLS), 50))
-
-
 def hectares(cells: Bools, grid: Grid) -> float:
     return int(np.count_nonzero(cells)) * grid.cell_area / M2_PER_HA
 
 
 def _on_grid(shapes: gpd.GeoSeries, grid: Grid) -> np.ndarray:
-    if shapes.crs is None:
-        raise InputError("The polygons have no CRS. Set one with set_crs.")
-    return shapes.to_crs(grid.crs).force_2d().to_numpy()
+    flat = shapely.force_2d(to_crs(shapes, grid.crs, "the polygons").to_numpy())
+    invalid = ~shapely.is_valid(flat)
+    flat[invalid] = shapely.make_valid(flat[invalid], method="structure", keep_collapsed=False)
+    return flat
 
 
 def _paint(shapes: np.ndarray, codes: Ints, grid: Grid) -> Ints:

@@ -29,6 +29,13 @@ def habitat_hectares(habitat: HabitatMap, coarse: Grid) -> Floats:
     return counts * fine.cell_area / M2_PER_HA
 
 
+def habitat_areas(habitat: HabitatMap, *, edge_ratio: float | None = None) -> pd.Series:
+    """Each habitat's hectares over the whole bay, as `tabulate_cells` counts them."""
+    areas = np.reshape(list(habitat.area_ha.values()), (1, -1, 1))
+    areas = areas if edge_ratio is None else _by_ratio(areas, edge_ratio)
+    return pd.Series(areas.ravel().round(6), index=HABITATS)
+
+
 def tabulate_cells(
     habitat: HabitatMap, salinity: SalinityZones, *, edge_ratio: float | None = None
 ) -> pd.DataFrame:

@@ -52,8 +52,6 @@ def band_name(month: Month) -> str:
 
 def month_in(name: str) -> Month | None:
     """The month in a band's or a file's name: "2011-04", "salinity_2011_4", "sal201104"."""
-    match = re.search(
-        r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?:[-_./ ](0?[1-9]|1[0-2])|(0[1-9]|1[0-2])(?:[0-3]\d)?)(?!\d)",
-        name,
-    )
+    parted, packed = r"[-_./ ](0?[1-9]|1[0-2])", r"(0[1-9]|1[0-2])(?:[0-3]\d)?"
+    match = re.search(rf"(?<!\d)(1[89]\d\d|2[01]\d\d)(?:{parted}|{packed})(?!\d)", name)
     return (int(match[1]), int(match[2] or match[3])) if match else None
