@@ -17,7 +17,7 @@ from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.tables import read_table
 from spatial_shrimp.models.cohort.cells import MAX_SCALE, Scales
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES, band_name
 
 RATES = ["recruitment", "mortality"]
 MONTHS = 12
@@ -66,7 +66,7 @@ def read_class_scales(
     """
     is_table = cells.path.suffix.lower() not in RASTERS
     if density is None and is_table:
-        layers, areas = _table_layers(cells)
+        layers, areas = _table_layers(cells, band)
     elif density is None:
         layers = [_whole_layer(open_raster(cells), cells.name, band)]
         areas = np.ones(layers[0].codes.shape[1])
@@ -94,10 +94,12 @@ def read_class_scales(
     return ClassScales(Scales(*on_grid), None, classes)
 
 
-def _table_layers(source: Source) -> tuple[list[Layer], Floats]:
+def _table_layers(source: Source, band: str | None) -> tuple[list[Layer], Floats]:
     every = read_cells_table(source)
-    month = every.year * 12 + every.month
-    cells = every[(month > month.max() - MONTHS) & (every.area_ha > 0)]
+    month = pd.Series(map(band_name, zip(every.year, every.month, strict=True)))
+    months = month.unique()
+    chosen = months[_months(list(months), source.name, band)]
+    cells = every[month.isin(chosen) & (every.area_ha > 0)]
     layers = []
     for column in ("habitat", "zone"):
         names = pd.Index(every[column].unique())
@@ -112,19 +114,21 @@ def _whole_layer(raster: RasterFile, file: str, band: str | None) -> Layer:
     step = math.ceil(math.sqrt(grid.width * grid.height / SAMPLED_CELLS))
     if step > 1:
         grid = Grid.covering(grid.bounds, grid.cell_size * step, grid.crs)
-    inside = ~np.isnan(raster.read(grid, _bands(raster, file, band)[-1]))
+    inside = ~np.isnan(raster.read(grid, _months(raster.bands, file, band)[-1]))
     if not inside.any():
         raise InputError(f"{file} is blank: no cell has a class.")
     return _layer(raster, file, band, grid, inside)
 
 
-def _bands(raster: RasterFile, file: str, band: str | None) -> Sequence[int]:
-    names = list(raster.bands)
-    return [find_band(names, band, file)] if band and names[1:] else range(len(names))[-MONTHS:]
+def _months(names: Sequence[str], file: str, band: str | None) -> list[int]:
+    """The one asked for, or the last twelve. A habitat map has a single band for all months."""
+    if band and len(names) > 1:
+        return [find_band(list(names), band, file)]
+    return list(range(len(names)))[-MONTHS:]
 
 
 def _layer(raster: RasterFile, file: str, band: str | None, grid: Grid, inside: Bools) -> Layer:
-    bands = _bands(raster, file, band)
+    bands = _months(raster.bands, file, band)
     codes = np.stack([raster.read(grid, index)[inside] for index in bands])
     found = pd.unique(codes[~np.isnan(codes)])
     if len(found) > MAX_CLASSES or (found % 1).any():

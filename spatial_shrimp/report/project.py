@@ -72,7 +72,7 @@ def _chance(share: float, forecast: Forecast) -> str:
     """Runs that all agree do not make a thing certain, and a single run is no chance at all."""
     if forecast.runs == 1:
         return "yes" if share else "no"
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else percent(share)
+    return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else percent(share)
 
 
 def _answer(forecast: Forecast, threshold: Threshold) -> str:
@@ -105,6 +105,9 @@ def _leases(page: Page, forecast: Forecast, leases: pd.DataFrame) -> None:
         "A lease is likely to be over the threshold in a year when its mean density is over in at "
         f"least {percent(forecast.likely)} of the runs. The year of the survey counts."
     )
+    assert forecast.lease_years is not None
+    changed = forecast.lease_years[forecast.lease_years.change != 0]
+    treated = set(zip(changed.lease, changed.plan, strict=True))
     page.table(
         {
             "Lease": row.lease,
@@ -119,12 +122,13 @@ def _leases(page: Page, forecast: Forecast, leases: pd.DataFrame) -> None:
             "Years likely over": row.years_over,
         }
         for row in leases.itertuples()
+        if row.plan == NO_TREATMENT or (row.lease, row.plan) in treated
     )
     page.figure(
         figures.lease_chances(forecast),
         "The chance that each lease's mean density is over the threshold. Plans are shown where "
-        f"they change a lease. At most {figures.MOST_ROWS} rows and {figures.MOST_YEARS} years are "
-        "drawn; lease_years.csv has all.",
+        f"they change a lease. Up to {figures.MOST_ROWS} rows and {figures.MOST_YEARS} years are "
+        "drawn; lease_years.csv has all, with densities.",
     )
 
 
@@ -161,7 +165,7 @@ def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
                 "Untreated": number(row.mean_density - row.change),
                 "Treated": number(row.mean_density),
                 "Change": percent(row.change / (row.mean_density - row.change), 1, signed=True),
-                "Change, 90% of runs": f"{number(row.change_q05)} to {number(row.change_q95)}",
+                "Change per m² (90% of runs)": f"{number(row.change_q05)} to {number(row.change_q95)}",
                 "Area over the threshold": percent(row.share_over),
             }
             for row in changed.itertuples()

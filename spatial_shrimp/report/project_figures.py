@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 from matplotlib import colors, ticker
 from matplotlib.figure import Figure
-from scipy import stats
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.models.cohort.forecast import NO_TREATMENT, Forecast
 from spatial_shrimp.models.cohort.recruitment import RecruitmentFit
 from spatial_shrimp.report.figures import BLACK, BLUE, COLOURS, GREY, ORANGE, new_figure
 from spatial_shrimp.report.maps import colour_bar, draw_outline, draw_raster, map_panels
+from spatial_shrimp.spatial.grid import Bounds, Grid
 
 MOST_ROWS, MOST_YEARS, MOST_LABELS = 45, 21, 20
 PIXELS = 600
@@ -73,7 +73,7 @@ def density_maps(
     forecast: Forecast, years: Sequence[int], titles: Sequence[str], leases: Leases, unit: str
 ) -> Figure:
     maps = [_thinned(forecast.density_map(year)) for year in years]
-    norm = colors.PowerNorm(0.5, vmin=0, vmax=float(np.nanmax(maps)) or 1)
+    norm = colors.PowerNorm(0.5, vmin=0, vmax=float(np.nan_to_num(maps).max()) or 1)
     label = f"{unit.capitalize()} per m²"
     return _maps(forecast, maps, titles, leases, label, {"norm": norm}, {})
 
@@ -88,14 +88,8 @@ def chance_maps(
 
 def recruitment(fit: RecruitmentFit) -> Figure:
     figure, ax = new_figure(width=6.5, height=3.2)
-    size = fit.dispersion
-    model = (
-        stats.poisson(fit.mean)
-        if math.isinf(size)
-        else stats.nbinom(size, size / (size + fit.mean))
-    )
     density = np.linspace(0, max(fit.series.max(), 1) * 1.1, 400)
-    ax.plot(density, model.cdf(density), color=ORANGE, label="fitted")
+    ax.plot(density, fit.cdf(density), color=ORANGE, label="fitted")
     ax.ecdf(fit.series, color=BLUE, label="observed")
     ax.set(xlabel="Recruits per m²", ylabel="Share of years with no more", ylim=(0, 1.03))
     ax.legend(loc="lower right")
@@ -113,11 +107,12 @@ def _maps(
 ) -> Figure:
     grid = forecast.start.grid
     assert grid is not None
-    figure, axes = map_panels(titles, grid.bounds)
+    figure, axes = map_panels(titles, _filled_bounds(grid, maps[0]))
     outlines = shapely.multipolygons(shapely.get_parts(list(leases.values()))) if leases else None
     for ax, values in zip(axes, maps, strict=True):
         drawn = draw_raster(ax, grid, values, **style)
         if outlines:
+            draw_outline(ax, outlines, edgecolor="white", linewidth=1.8)
             draw_outline(ax, outlines)
     box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
     for name, shape in leases.items() if len(leases) <= MOST_LABELS else ():
@@ -125,6 +120,17 @@ def _maps(
         axes[0].annotate(_short(name), place, ha="center", va="center", fontsize=6.5, bbox=box)
     colour_bar(figure, axes, drawn, label, **legend)
     return figure
+
+
+def _filled_bounds(grid: Grid, values: Floats) -> Bounds:
+    """A map of several years is wider than one year's bed."""
+    west, south, east, north = grid.bounds
+    rows, columns = np.nonzero(~np.isnan(values))
+    if not len(rows):
+        return grid.bounds
+    x = np.linspace(west, east, values.shape[1] + 1)
+    y = np.linspace(north, south, values.shape[0] + 1)
+    return x[columns.min()], y[rows.max() + 1], x[columns.max() + 1], y[rows.min()]
 
 
 def _thinned(values: Floats) -> Floats:

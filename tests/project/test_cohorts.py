@@ -126,6 +126,8 @@ def test_recruitment_fit_is_the_maximum_of_scipys_likelihood():
     best = np.exp(optimize.minimize(deviance, [1, 1]).x)
     fit = fit_recruitment(series)
     assert (fit.mean, fit.dispersion) == pytest.approx(best, rel=1e-4)
+    model = stats.nbinom(fit.dispersion, fit.dispersion / (fit.dispersion + fit.mean))
+    assert fit.cdf(series + 0.5) == pytest.approx(model.cdf(series))
 
 
 def test_a_steady_series_falls_back_to_poisson():

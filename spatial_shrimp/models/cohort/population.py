@@ -120,9 +120,9 @@ def draw_futures(
 
 
 def _errors(cv: float, runs: int, rng: np.random.Generator) -> Floats:
-    """Lognormal multipliers with a mean of 1."""
-    spread = math.sqrt(math.log1p(cv**2))
-    return np.exp(spread * rng.standard_normal(runs) - spread**2 / 2)
+    """Lognormal multipliers that average exactly 1, so the runs' mean is the estimate itself."""
+    errors = rng.lognormal(0, math.sqrt(math.log1p(cv**2)), runs)
+    return errors / errors.mean()
 
 
 def _draw_recruits(

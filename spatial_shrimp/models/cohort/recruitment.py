@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy  # Its parts load on first use, and most projections fit nothing.
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted
@@ -22,6 +22,13 @@ class RecruitmentFit:
     """The size k; infinite (Poisson) when the series varies no more than its mean."""
     warnings: tuple[str, ...] = ()
 
+    def cdf(self, recruits: Floats) -> Floats:
+        """The fitted share of years with no more recruits than this."""
+        whole, size = np.floor(recruits), self.dispersion
+        if math.isinf(size):
+            return scipy.special.pdtr(whole, self.mean)
+        return scipy.special.betainc(size, whole + 1, size / (size + self.mean))
+
 
 def fit_recruitment(series: Floats) -> RecruitmentFit:
     """Maximum likelihood. The mean m is the sample's; the size k solves
@@ -36,11 +43,11 @@ def fit_recruitment(series: Floats) -> RecruitmentFit:
 
     def score(log_size: float) -> float:
         size = math.exp(log_size)
-        gain = special.digamma(values + size).mean() - special.digamma(size)
+        gain = scipy.special.digamma(values + size).mean() - scipy.special.digamma(size)
         return float(gain - math.log1p(mean / size))
 
     largest = math.log(1e4 * max(mean, 1))
-    size = math.exp(optimize.brentq(score, -30, largest)) if score(largest) < 0 else math.inf
+    size = math.exp(scipy.optimize.brentq(score, -30, largest)) if score(largest) < 0 else math.inf
     mean_se = math.sqrt((mean + mean**2 / size) / len(values))
     return RecruitmentFit(values, mean, mean_se, size, _cautions(len(values), mean, mean_se, size))
 
