@@ -14,6 +14,7 @@ from spatial_shrimp.io.tables import read_table
 Names = tuple[str, ...]
 
 _NUMBER = re.compile(r"[-+−]?[\d.,][\d.,\s']*([eE][-+]?\d+)?%?")
+_CORNER = re.compile(r"|stages?|ages?|class|to\W+from", re.IGNORECASE)
 
 
 def read_matrix(source: Source) -> tuple[Floats, Names | None]:
@@ -62,16 +63,15 @@ def _margins(cells: np.ndarray) -> tuple[bool, bool]:
     top, side = cells[0, 1:].tolist(), cells[1:, 0].tolist()
     corner_is_number = bool(_NUMBER.fullmatch(cells[0, 0]))
     # Stages may be numbered, as ages are. Then the corner is not a number, and both edges count.
-    if side and not corner_is_number and top == side and len(set(top)) == len(top):
+    if len(set(top)) == len(side) > 1 and top == side and not corner_is_number:
         return True, True
     has_top = sum(map(_is_word, top or [cells[0, 0]])) * 2 > sum(map(bool, top))
     first_column = side if has_top else cells[:, 0].tolist()
     has_side = sum(map(_is_word, first_column)) * 2 > len(first_column)
-    if len(top) == len(side) > 0 and not corner_is_number:
-        if has_top and (not cells[0, 0] or not cells[0, -1] or _counts_up(side)):
-            return True, True
-        if has_side and _counts_up(top):
-            return True, True
+    # One edge may be names and the other row numbers, as R and pandas write them.
+    has_corner = _CORNER.fullmatch(cells[0, 0]) or not cells[0, -1]
+    if top and has_corner and ((has_top and _counts_up(side)) or (has_side and _counts_up(top))):
+        return True, True
     return has_top, has_side and bool(top)
 
 

@@ -38,8 +38,8 @@ def read_shrimp(
         )
     elif table.find("efficiency"):
         source.warn(
-            f"{source.name}: the densities are taken to allow for the gear's efficiency already. If "
-            "they do not, name its column with --efficiency."
+            f"{source.name}: the densities are taken to allow for the gear's efficiency already. "
+            "If they do not, name its column with --efficiency."
         )
     return pd.DataFrame({"date": table.dates(date), "density": density})
 

@@ -199,17 +199,17 @@ TOOL = Tool(
     help=(
         "Is the stock shrinking, which part of its life cycle matters most, and how much less "
         "discarding or landing would stop the decline?\n\n"
-        "Give any square stage matrix, with a column for each stage that animals come from. You get "
-        "its growth rate λ, stable distribution, reproductive values, sensitivities, elasticities "
-        "and a projection.\n\n"
+        "Give any square stage matrix, with a column for each stage that animals come from. You "
+        "get its growth rate λ, stable distribution, reproductive values, sensitivities, "
+        "elasticities and a projection.\n\n"
         "Or give the preset, a ten-stage mantis shrimp fishery, and change its vital rates to your "
         "own. You also get the elasticity and break-even value of each rate, eggs and recruits by "
         "season and size of spawner, and λ over discarding and landing."
     ),
     source=(
         "Nakajima, Kodama, Horiguchi, Tanaka and Shiraishi (2010). Impacts of shifts in spawning "
-        "seasonality and size at maturation on the population growth of mantis shrimp in Tokyo Bay. "
-        "Marine Ecology Progress Series 418."
+        "seasonality and size at maturation on the population growth of mantis shrimp in Tokyo "
+        "Bay. Marine Ecology Progress Series 418."
     ),
     options=(
         Choice("preset", "Preset", "A published stock's vital rates.", choices=("tokyo-bay",)),

@@ -1,7 +1,5 @@
 """Find how much of the summer decline in benthic prey the shrimp explain."""
 
-from typing import Any
-
 import pandas as pd
 
 from spatial_shrimp.errors import InputError
@@ -20,6 +18,7 @@ from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
 from spatial_shrimp.io.monitoring import read_prey, read_shrimp, read_trials
 from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters
 from spatial_shrimp.io.writers import write_csv
+from spatial_shrimp.models.predation.checks import left_out_errors
 from spatial_shrimp.models.predation.control import FEWEST_DRAWS, MOST_DRAWS
 from spatial_shrimp.models.predation.feeding import SigmoidFit, fit_sigmoid
 from spatial_shrimp.models.predation.parameters import PredationParameters, parameter_name
@@ -59,7 +58,8 @@ def run(job: Job) -> None:
     used = parameter_table(study, preset, sigmoid)
     job.chose("model", study.parameters)
     job.warn(*study.warnings, *_cautions(job, used, observed is not None))
-    monthly = pd.concat([_monthly(each, study) for each in study.runs])
+    overall = _overall(study)
+    monthly = pd.concat([_monthly(each, overall) for each in study.runs])
     job.results += monthly.astype(object).where(monthly.notna(), None).to_dict("records")
     tables = {
         "monthly": monthly,
@@ -101,20 +101,25 @@ def _cautions(job: Job, used: pd.DataFrame, observed: bool) -> list[str]:
     return cautions
 
 
-def _monthly(run: Run, study: PredationStudy) -> pd.DataFrame:
-    labels = {
-        "group": run.scenario.group,
-        "year": run.scenario.year,
-        "shrimp_class": run.scenario.shrimp_class,
-    }
-    season: dict[str, Any] = {"share_of_decline": run.share, "prey_reduction": run.reduction}
-    season["overall_share_of_decline"] = study.share.value if study.share else None
-    for name in study.fit.fitted if study.fit else ():
-        season[name] = getattr(study.parameters, name)
-        season[f"{name}_low"], season[f"{name}_high"] = study.fit.interval(name)
+def _overall(study: PredationStudy) -> dict[str, float | None]:
+    """What holds for the whole study, and so stands in every record."""
+    fields = {"overall_share_of_decline": study.share.value if study.share else None}
+    if study.fit:
+        for name in study.fit.fitted:
+            fields[name] = getattr(study.parameters, name)
+            fields[f"{name}_low"], fields[f"{name}_high"] = study.fit.interval(name)
+    if study.left_out is not None:
+        errors = left_out_errors(study.left_out)
+        fields |= {f"left_out_rmse_{name}": error for name, error in errors.items()}
+    return fields
+
+
+def _monthly(run: Run, overall: dict[str, float | None]) -> pd.DataFrame:
+    scenario = run.scenario
+    labels = {"group": scenario.group, "year": scenario.year, "shrimp_class": scenario.shrimp_class}
+    season = {"share_of_decline": run.share, "prey_reduction": run.reduction, **overall}
     table = run.monthly.assign(**labels, **season)[[*labels, *run.monthly, *season]]
-    shares = dict.fromkeys(season, float)
-    return table.astype({"year": "Int64", **shares})
+    return table.astype({"year": "Int64", **dict.fromkeys(season, float)})
 
 
 def _daily(run: Run, parameters: PredationParameters) -> pd.DataFrame:
@@ -140,8 +145,8 @@ TOOL = Tool(
         "Give dated shrimp densities, or catches with the area swept and the gear's efficiency. A "
         "daily model follows their prey from April to September, for each year and for the average "
         "low, medium and high shrimp year.\n\n"
-        "Add prey counts from cores to fit the model, test it month by month, score it on years left "
-        "out of the fit, and learn what share of the observed decline is due to shrimp.\n\n"
+        "Add prey counts from cores to fit the model, test it month by month, score it on years "
+        "left out of the fit, and learn what share of the observed decline is due to shrimp.\n\n"
         "The paper does not give its control function or the shape of its type III mortality. Both "
         "are ours, and are marked so wherever they appear."
     ),
@@ -184,14 +189,14 @@ TOOL = Tool(
         Table(
             "trials",
             "Feeding trials",
-            "With density (prey offered per m²), and eaten or mortality (the share eaten). They set "
-            "the shape of our type III mortality.",
+            "With density (prey offered per m²), and eaten or mortality (the share eaten). They "
+            "set the shape of our type III mortality.",
         ),
         Choice(
             "fit",
             "What to fit to the prey samples",
-            "Our control function alone, as the paper's model has no other losses; that and a daily "
-            "loss from other causes; or nothing.",
+            "Our control function alone, as the paper's model has no other losses; that and a "
+            "daily loss from other causes; or nothing.",
             choices=FITS,
             default="control",
         ),
@@ -206,8 +211,8 @@ TOOL = Tool(
         Assignments(
             "set",
             "Change a parameter",
-            "Such as growth=0.004. The paper's are growth, disturbance, initial_prey, k_min, k_max, "
-            "k_midpoint, low_below, high_above, start_month and days. Ours are k_exponent, "
+            "Such as growth=0.004. The paper's are growth, disturbance, initial_prey, k_min, "
+            "k_max, k_midpoint, low_below, high_above, start_month and days. Ours are k_exponent, "
             "control_max and control_half.",
         ),
         File(

@@ -140,8 +140,8 @@ def _notes(
     if period > 1:
         notes.append(
             f"The matrix is cyclic (imprimitive), with a period of {period} steps. λ is the mean "
-            "growth over a cycle. The population oscillates for ever, so the damping ratio is 1 and "
-            "convergence is undefined: the stable distribution holds only if it starts there."
+            "growth over a cycle. The population oscillates for ever, so the damping ratio is 1 "
+            "and convergence is undefined: the stable distribution holds only if it starts there."
         )
     return notes
 

@@ -135,7 +135,8 @@ def _growth_rates(
     most = min(MOST_DRAWS, int(MOST_WORK / stages**3))
     if not FEWEST_DRAWS <= draws <= most:
         raise InputError(
-            f"With {stages} stages, the draws must be from {FEWEST_DRAWS} to {most:,}, not {draws:,}."
+            f"With {stages} stages, the draws must be from {FEWEST_DRAWS} to {most:,}, not "
+            f"{draws:,}."
         )
     batch = max(1, ENTRIES_AT_ONCE // stages**2)
     rates = np.empty(draws)

@@ -25,6 +25,9 @@ SPARE_DATES = 2
 # disturbance. Unlike control_max and control_half, the first two hardly trade off.
 _LOWEST = np.array([0.0, 0.001, -0.1])
 _HIGHEST = np.array([0.99, 0.999, 0.2])
+# A C that is nearer its maximum than this is a steady loss in all but name. Where a steady loss is
+# fitted too, C must stay below it, or nothing could tell the two apart.
+_FLAT = 0.9
 _NUDGE = 1e-7
 
 
@@ -191,6 +194,11 @@ def _warnings(fit: ControlFit, visits: Visits, years: int) -> Iterator[str]:
         yield "The prey samples show no sure effect of shrimp: the interval of C reaches 0."
     elif not visits.contrast:
         yield "Shrimp density hardly varies, so control_half is not fitted. C holds only near it."
+    elif fit.parameters.control_half < visits.shrimp.mean() * (1 / _FLAT - 1) * 0.99:
+        yield (
+            "The fitted C is nearly the same at any shrimp density: prey fall about as fast where "
+            "shrimp are few as where they are many. That points to another cause."
+        )
     elif high > 50 * low:
         yield (
             "The data do not pin down control_max and control_half separately. Trust the fitted C "
@@ -213,6 +221,7 @@ def estimate(
     """Fisher scoring within bounds: from `parameters` and `initial`, or else from no predation."""
     typical = max(float(visits.shrimp.mean()), 1e-6)
     free = _free(visits, disturbance)
+    highest = np.minimum(_HIGHEST, _FLAT) if disturbance else _HIGHEST
 
     def at(point: Floats) -> PredationParameters:
         control, saturation, loss = point.tolist()
@@ -227,17 +236,17 @@ def estimate(
     point = np.array([parameters.control_max * saturation, saturation, parameters.disturbance])
     if initial is None:
         point[0], initial = 0.0, fit_initial(visits, replace(parameters, control_max=0))
-    point[free] = point.clip(_LOWEST, _HIGHEST)[free]
+    point[free] = point.clip(_LOWEST, highest)[free]
     model = visits.predict(initial, at(point))
     for _ in range(200):
         nudged = [visits.predict(initial, at(point + _NUDGE * np.eye(3)[i])) for i in free]
         slopes = np.log(np.array(nudged) / model) / _NUDGE
         by_start = np.log(visits.predict(initial * (1 + _NUDGE), at(point)) / model) / _NUDGE
-        bounds = (_LOWEST - point)[free], (_HIGHEST - point)[free]
+        bounds = (_LOWEST - point)[free], (highest - point)[free]
         step, start_step = _scoring_step(visits, visits.prey / model - 1, slopes, by_start, bounds)
         for length in 0.5 ** np.arange(30):
             trial = point.copy()
-            trial[free] = (point[free] + length * step).clip(_LOWEST[free], _HIGHEST[free])
+            trial[free] = (point[free] + length * step).clip(_LOWEST[free], highest[free])
             trial[1] = max(trial[:2])  # C never passes 1.
             trial_initial = initial * np.exp((length * start_step).clip(-3, 3))
             trial_model = visits.predict(trial_initial, at(trial))

@@ -26,7 +26,7 @@ def simulate_prey(shrimp: ArrayLike, initial: ArrayLike, parameters: PredationPa
     daily = np.asarray(shrimp, dtype=float)
     rows = np.atleast_2d(daily)
     start = np.zeros(len(rows)) + initial
-    if not all(((0 <= it) & (it < np.inf)).all() for it in (rows, start)):
+    if not all(((it >= 0) & (it < np.inf)).all() for it in (rows, start)):
         raise InputError("Shrimp and prey densities must be 0 or more, with none missing.")
     p = parameters
     sigmoid = np.array([p.k_min, p.k_max, p.k_midpoint, p.k_exponent], dtype=float)

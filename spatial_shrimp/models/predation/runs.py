@@ -1,6 +1,6 @@
 """One run of the model, for a year or a class of years, and the part that shrimp play in it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd

@@ -250,9 +250,10 @@ def _cautions(
         if not low - 1e-6 <= parameters.disturbance <= high + 1e-6:
             way = "overstates" if low > parameters.disturbance else "understates"
             yield (
-                f"Prey change by {-other.parameters.disturbance:+.2%} a day for reasons that do not "
-                f"follow shrimp density, where the model assumes {0 - parameters.disturbance:+.2%}. "
-                f"The fitted C therefore {way} what shrimp eat. Use --fit control-and-disturbance."
+                f"Prey change by {-other.parameters.disturbance:+.2%} a day for reasons that do "
+                "not follow shrimp density, where the model assumes "
+                f"{0 - parameters.disturbance:+.2%}. The fitted C therefore {way} what shrimp eat. "
+                "Use --fit control-and-disturbance."
             )
     if left_out is not None:
         errors = left_out_errors(left_out)

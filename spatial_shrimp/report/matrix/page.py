@@ -9,7 +9,7 @@ from spatial_shrimp.common import Floats
 from spatial_shrimp.models.matrix.eigen import MatrixAnalysis
 from spatial_shrimp.models.matrix.fishery import FisheryAnalysis
 from spatial_shrimp.models.matrix.landings import LandingsFit
-from spatial_shrimp.models.matrix.life_cycle import FACTORS
+from spatial_shrimp.models.matrix.life_cycle import FACTORS, SPAWNINGS
 from spatial_shrimp.models.matrix.uncertainty import GrowthUncertainty
 from spatial_shrimp.report.matrix import charts
 from spatial_shrimp.report.page import Page
@@ -53,8 +53,8 @@ def _trend(found: Findings) -> str:
         return f"{sentence} (λ = {rate:.4f})."
     low, high = spread.interval
     return (
-        f"{sentence} (λ = {rate:.4f}, 95% interval {low:.3f} to {high:.3f}), and the chance that it "
-        f"is declining is {_chance(spread.chance_of_decline)}."
+        f"{sentence} (λ = {rate:.4f}, 95% interval {low:.3f} to {high:.3f}), and the chance that "
+        f"it is declining is {_chance(spread.chance_of_decline)}."
     )
 
 
@@ -69,7 +69,7 @@ def _lever(found: Findings) -> str:
     if found.fishery:
         rates = found.fishery.rates
         top = rates.loc[rates.elasticity.abs().idxmax()]
-        return f"λ answers most to {top.rate} ({top.meaning.lower()})."
+        return f"λ is most sensitive to {top.rate} ({top.meaning.lower()})."
     largest = np.argwhere(elasticities > elasticities.max() - 1e-9)
     if len(largest) > 1:
         return f"{len(largest)} entries share the largest elasticity, {elasticities.max():.2f}."
@@ -119,8 +119,8 @@ def _rates(page: Page, fishery: FisheryAnalysis) -> None:
     if fishery.analysis.elasticities is not None:
         page.figure(
             charts.rate_elasticities(fishery.rates),
-            "An elasticity of 0.5 means that a 1% rise in the rate, with every other held, raises λ "
-            "by 0.5%.",
+            "An elasticity of 0.5 means that a 1% rise in the rate, with every other held, raises "
+            "λ by 0.5%.",
         )
     rates = fishery.stock.rates
     page.table(
@@ -146,15 +146,20 @@ def _spawning(page: Page, fishery: FisheryAnalysis) -> None:
     page.text(
         f"Summer spawning gives {percent(shares['recruits_from_summer'])} of next year's recruits, "
         f"and small females give {percent(shares['recruits_from_small'])}. With the maturities of "
-        f"{label}, the same animals would give {percent(shares['past_to_now_eggs'])} of the eggs and "
-        f"{percent(shares['past_to_now_recruits'])} of the recruits, and λ would be "
+        f"{label}, the same animals would give {percent(shares['past_to_now_eggs'])} of the eggs "
+        f"and {percent(shares['past_to_now_recruits'])} of the recruits, and λ would be "
         f"{fishery.past_growth_rate:.4f}."
     )
+    if any(getattr(fishery.stock.rates, f"R{it}") is not None for it in SPAWNINGS):
+        page.note(
+            f"You gave eggs per animal directly. The scenario of {label} does not use them: it "
+            "multiplies its own maturities by sex_ratio and the clutches."
+        )
     start = fishery.spawning[fishery.spawning.population == "start"]
     page.figure(
         charts.spawning(start, label),
-        "Eggs, and recruits at settlement, in the year after the starting numbers. spawning.csv also "
-        "gives them for the stable distribution, from which the starting numbers may differ.",
+        "Eggs, and recruits at settlement, in the year after the starting numbers. spawning.csv "
+        "also gives them for the stable distribution, from which the starting numbers may differ.",
     )
     now, past = (start[start.maturity == when].itertuples() for when in ("now", "past"))
     page.table(
@@ -175,8 +180,8 @@ def _landings(page: Page, fit: LandingsFit) -> None:
     page.section("The fit to landings")
     page.text(
         f"Summer larval survival, Ssum, is {number(fit.survival)} (95% interval {number(low)} to "
-        f"{number(high)}), and the whole report uses that value. It gives λ = {fit.growth_rate:.4f} "
-        f"({fit.interval[0]:.3f} to {fit.interval[1]:.3f})."
+        f"{number(high)}), and the whole report uses that value. It gives λ = "
+        f"{fit.growth_rate:.4f} ({fit.interval[0]:.3f} to {fit.interval[1]:.3f})."
     )
     page.note(
         "This is a calibration: λ is the trend of the landings, and Ssum takes up any error in the "
@@ -211,14 +216,14 @@ def _stages(page: Page, found: Findings) -> None:
     page.section("The stages")
     if found.fishery:
         page.text(
-            "Stages are named for season of birth (spr, sum), size (S small, L large) and age (0, 1, "
-            "and 2 or more), and are counted on 31 December."
+            "Stages are named for season of birth (spr, sum), size (S small, L large) and age (0, "
+            "1, and 2 or more), and are counted on 31 December."
         )
     if analysis.elasticities is not None:
         page.table(
             analysis.by_stage().rename(columns=lambda name: name.replace("_", " ").capitalize()),
-            "Reproductive values are relative to the first stage that has any. A stage's elasticity "
-            "is the sum over all the entries that lead from it.",
+            "Reproductive values are relative to the first stage that has any. A stage's "
+            "elasticity is the sum over all the entries that lead from it.",
         )
         page.figure(
             charts.entry_elasticities(analysis.elasticities, analysis.stages),
@@ -240,8 +245,8 @@ def _damping(ratio: float | None) -> str:
     if ratio < 1 + 1e-9:
         return "The damping ratio is 1: the mix of stages does not forget where it started."
     return (
-        f"The damping ratio is {number(ratio, 4)}: a departure from the stable distribution shrinks "
-        f"tenfold in about {number(np.log(10) / np.log(ratio), 2)} time steps."
+        f"The damping ratio is {number(ratio, 4)}: a departure from the stable distribution "
+        f"shrinks tenfold in about {number(np.log(10) / np.log(ratio), 2)} time steps."
     )
 
 

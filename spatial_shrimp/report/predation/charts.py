@@ -29,7 +29,8 @@ def classes(runs: Sequence[Run], parameters: PredationParameters) -> Figure:
         span = scenario.year or counted(scenario.years, "year")
         above.set_title(f"{scenario.shrimp_class.capitalize()} shrimp, {span}")
         below.fill_between(range(len(run.prey)), scenario.shrimp, color=ORANGE)
-        _months(below, parameters)
+        for ax in (above, below):
+            _months(ax, parameters)
     axes[0, 0].set(ylabel="Prey per m²", ylim=(0, None))
     axes[1, 0].set(ylabel="Shrimp per m²", ylim=(0, None))
     _legend(figure, axes[0])

@@ -63,9 +63,9 @@ def predation_report(
     page.section("Sensitivity")
     page.table(
         beside_the_paper(study.sensitivity),
-        "The percent change in prey, averaged over the season, in low, medium and high shrimp years. "
-        "The paper's columns are its Table 1 for North Inlet, about a growth of 0.5% a day and no "
-        "disturbance.",
+        "The percent change in prey, averaged over the season, in low, medium and high shrimp "
+        "years. The paper's columns are its Table 1 for North Inlet, about a growth of 0.5% a day "
+        "and no disturbance.",
     )
     page.note(DIFFERENCES)
 
@@ -136,10 +136,10 @@ def _seasons(page: Page, study: PredationStudy) -> None:
 def _decline(page: Page, study: PredationStudy) -> None:
     page.section("The share of the decline that is due to shrimp")
     page.text(
-        "A decline runs from the first month to the last, and is negative where prey rise. The part "
-        "due to shrimp is what the model loses with them and would not lose without them. It is "
-        "given as a share of the observed decline, at most 100%, or of the modelled one where none "
-        "was observed."
+        "A decline runs from the first month to the last, and is negative where prey rise. The "
+        "part due to shrimp is what the model loses with them and would not lose without them. It "
+        "is given as a share of the observed decline, at most 100%, or of the modelled one where "
+        "none was observed."
     )
     declines = study.declines()
     shares = {
@@ -162,9 +162,10 @@ def _decline(page: Page, study: PredationStudy) -> None:
         low, high = (percent(limit, 2) for limit in study.other_losses.interval("disturbance"))
         page.text(
             "The paper's model has no other predators, so a fitted C takes the blame for all that "
-            "they eat. As a check, we fitted it again with a steady daily loss that does not follow "
-            f"shrimp density. That loss is {percent(study.other_losses.parameters.disturbance, 2)} a "
-            f"day (95% interval {low} to {high})."
+            "they eat. As a check, we fitted it again with a steady daily loss that does not "
+            "follow shrimp density. That loss is "
+            f"{percent(study.other_losses.parameters.disturbance, 2)} a day (95% interval {low} to "
+            f"{high})."
         )
     elif study.parameters.disturbance <= study.parameters.growth and not study.fit:
         page.note(
@@ -178,9 +179,9 @@ def _functions(
 ) -> None:
     page.section("The functions, which are ours")
     page.note(
-        "Each day, shrimp eat the share K × C of the prey. The paper gives the range and midpoint of "
-        "the type III mortality K, but not its form or exponent, and says of the control function C "
-        "only that it lies between 0 and 1. Both curves below are ours."
+        "Each day, shrimp eat the share K × C of the prey. The paper gives the range and midpoint "
+        "of the type III mortality K, but not its form or exponent, and says of the control "
+        "function C only that it lies between 0 and 1. Both curves below are ours."
     )
     page.figure(charts.functions(study), "Our K and our C, as the runs use them.")
     page.table(
@@ -208,9 +209,9 @@ def _residuals(page: Page, study: PredationStudy) -> None:
     p = pd.concat([run.monthly.p for run in tested if run.scenario.year is not None]).dropna()
     page.text(
         f"The model differs from the samples (p < 0.05) in {(p < 0.05).sum()} of the "
-        f"{counted(len(p), 'month')} that can be tested in single years. As in the paper, each core "
-        "counts as independent, so the tests reject too often where cores of one date are alike. "
-        "For a class, each year counts once. A month needs two samples that differ."
+        f"{counted(len(p), 'month')} that can be tested in single years. As in the paper, each "
+        "core counts as independent, so the tests reject too often where cores of one date are "
+        "alike. For a class, each year counts once. A month needs two samples that differ."
     )
     page.table(
         (
@@ -232,11 +233,12 @@ def _left_out(page: Page, predictions: pd.DataFrame) -> None:
     errors = left_out_errors(predictions)
     page.section("Years left out of the fit")
     page.text(
-        f"Each of {counted(predictions.year.nunique(), 'year')} was predicted from its first month's "
-        "prey and its shrimp, by a fit to the other years. The model is off by "
+        f"Each of {counted(predictions.year.nunique(), 'year')} was predicted from its first "
+        "month's prey and its shrimp, by a fit to the other years. The model is off by "
         f"{number(errors['model'])} prey per m² in a month (root mean square). The other years' "
-        f"average season, which knows nothing of shrimp, is off by {number(errors['average_season'])}, "
-        f"and the model with no shrimp by {number(errors['no_shrimp'])}."
+        "average season, which knows nothing of shrimp, is off by "
+        f"{number(errors['average_season'])}, and the model with no shrimp by "
+        f"{number(errors['no_shrimp'])}."
     )
     page.figure(charts.left_out(predictions), "Monthly means in years that the fit did not see.")
     page.table(

@@ -17,11 +17,12 @@ TABLE_1 = pd.DataFrame(
 )
 
 DIFFERENCES = (
-    "The paper's signs are the opposite of what its own equation 5 gives: it has prey rise when their "
-    "growth is cut. Its rows for disturbance mirror those for growth, as they must if disturbance is "
-    "a loss, so the subtraction appears to be reversed throughout. Its sizes differ too, because "
-    "they depend on its shrimp series and on the two functions that it does not give. With ours, "
-    "mortality eases as prey grow scarce, which damps every change, and most where shrimp are many."
+    "The paper's signs are the opposite of what its own equation 5 gives: it has prey rise when "
+    "their growth is cut. Its rows for disturbance mirror those for growth, as they must if "
+    "disturbance is a loss, so the subtraction appears to be reversed throughout. Its sizes differ "
+    "too, because they depend on its shrimp series and on the two functions that it does not give. "
+    "With ours, mortality eases as prey grow scarce, which damps every change, and most where "
+    "shrimp are many."
 )
 
 
@@ -29,7 +30,7 @@ def beside_the_paper(ours: pd.DataFrame) -> list[dict[str, str]]:
     """Our table as text, with the paper's entry for the same test after each of ours."""
     rows = []
     for own, paper in zip(ours.to_dict("records"), TABLE_1.to_dict("records"), strict=True):
-        name = {"growth": "Growth, M_G", "disturbance": "Disturbance, F_D"}[own["parameter"]]
+        name = own["parameter"].capitalize()
         row = {"Rate": name, "% a day": f"{100 * own['value']:.3f}"}
         for level in ours.columns[2:]:
             row[f"{level.capitalize()}: ours"] = f"{own[level]:+.1f}"

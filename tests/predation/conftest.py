@@ -1,0 +1,9 @@
+import pytest
+
+from spatial_shrimp.io.parameters import load_preset
+from spatial_shrimp.models.predation.parameters import PredationParameters
+
+
+@pytest.fixture(scope="session")
+def preset():
+    return load_preset("north-inlet", PredationParameters)

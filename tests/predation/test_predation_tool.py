@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from spatial_shrimp.errors import InputError
+from spatial_shrimp.io.monitoring import read_prey, read_shrimp
+from spatial_shrimp.io.source import Source
+
+
+@pytest.fixture
+def table(tmp_path):
+    def save(text, name="samples.csv"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return tmp_path / name
+
+    return save
+
+
+def test_catches_and_counts_become_densities(table):
+    hauls = Source(table("Date,Catch,Swept\n2001-05-01,770,308\n2001-06-01,0,100\n"))
+    assert read_shrimp(hauls, None, None, "swept", 0.25).density.tolist() == [10, 0]
+    cores = Source(table("date,count\n2001-05-01,54\n"))
+    assert read_prey(cores, None, None, 0.0018).density.tolist() == pytest.approx([30_000])
+
+
+def test_a_blank_catch_and_a_missing_efficiency_are_warned_of(table):
+    said = []
+    hauls = Source(table("date,catch,area\n2001-05-01,,10\n2001-06-01,30,10\n"), warn=said.append)
+    assert read_shrimp(hauls, None, None, None, None).density.tolist() == [3]
+    assert "row 2" in said[0]
+    assert "--efficiency" in said[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "area", "efficiency", "words"),
+    [
+        ("date,catch\n2001-05-01,3\n", None, 0.25, "give --area-swept"),
+        ("date,catch\n2001-05-01,3\n", 308.0, 25.0, "25% is 0.25"),
+        ("date,catch,area\n2001-05-01,3,0\n", None, 0.25, "row 2, column 'area'"),
+        ("date,density\n2001-05-01,-3\n", None, None, "row 2, column 'density'"),
+        ("date,density\n2001-05-01,3\n", 308.0, None, "need no area"),
+        ("date,weight\n2001-05-01,3\n", None, None, "'density' or 'catch'"),
+    ],
+)
+def test_bad_hauls_are_refused(table, text, area, efficiency, words):
+    with pytest.raises(InputError, match=words):
+        read_shrimp(Source(table(text)), None, None, area, efficiency)
+
+
+def test_with_no_shrimp_the_months_follow_the_closed_form(run_tool, table):
+    run = run_tool("predation", "--shrimp", table("date,density\n2020-04-01,0\n2020-09-30,0\n"))
+    months = np.split(32_000 * 1.005 ** np.arange(181), [30, 61, 91, 122, 153])
+    assert [it["month"] for it in run.results] == [4, 5, 6, 7, 8, 9]
+    assert [it["prey_density"] for it in run.results] == pytest.approx(list(map(np.mean, months)))
+    assert run.results[0]["share_of_decline"] is None
+    assert "is ours" in run.warnings
+
+
+def test_raw_monitoring_goes_all_the_way(run_tool, samples):
+    files = {"shrimp": "seines", "observed": "cores", "trials": "trials"}
+    words = [w for k, v in files.items() for w in (f"--{k}", samples / "predation" / f"{v}.csv")]
+    run = run_tool("predation", *words, "--draws", 50)
+    last = run.results[-1]
+    assert len(run.results) == (12 + 3) * 6
+    assert (last["group"], last["year"], last["month"]) == ("high", None, 9)
+    assert last["control_max_low"] < 0.03 < last["control_max_high"]
+    assert last["left_out_rmse_model"] < last["left_out_rmse_average_season"]
+    used = pd.read_csv(run.out / "parameters.csv", index_col=0)
+    assert used.low["k_midpoint"] < 5455 < used.high["k_midpoint"]
+    assert used.source["k_exponent"] == "fitted to the feeding trials"
+    assert "which are ours" in run.report
+    assert "-37.5" in run.report
+    assert run.warnings == ""
+
+
+def test_sparse_prey_samples_and_unsampled_years_are_handled(run_tool, samples, table):
+    cores = pd.read_csv(samples / "predation" / "cores.csv").drop_duplicates("date")
+    sparse = cores[cores.date.str.match(r"199[0-5]-0[58]") | (cores.date == "1997-04-08")]
+    observed = table(sparse.to_csv(index=False) + "2030-05-01,9,0.0018\n")
+    shrimp = samples / "predation" / "seines.csv"
+    run = run_tool("predation", "--shrimp", shrimp, "--observed", observed, "--draws", 50)
+    assert "no shrimp samples: 2030" in run.warnings
+    assert all(it["prey_density"] > 0 for it in run.results)
+    assert [it["n"] for it in run.results[:6]] == [None, 1, None, None, 1, None]
+
+
+def test_prey_that_are_wiped_out_stay_at_zero(run_tool, samples):
+    harsh = ("--set", "control_max=1", "--set", "F_D=0.9")
+    run = run_tool("predation", "--shrimp", samples / "predation" / "shrimp.csv", *harsh)
+    assert run.results[-1]["prey_density"] == 0
+    assert "stay at 0" in run.warnings
+    assert run_tool("rerun", run.out / "summary.json").results == run.results

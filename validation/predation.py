@@ -1,0 +1,163 @@
+"""The predation model beside its closed form, simulated truth and the paper's Table 1."""
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from scripts.pages import Section, Status
+from scripts.samples.predation import Creek, as_densities, simulate_monitoring, simulate_trials
+from spatial_shrimp.io.parameters import load_preset
+from spatial_shrimp.models.predation.control import Visits, fit_control
+from spatial_shrimp.models.predation.daily import sensitivity_table, simulate_prey
+from spatial_shrimp.models.predation.feeding import fit_sigmoid
+from spatial_shrimp.models.predation.parameters import PredationParameters
+from spatial_shrimp.models.predation.seasons import prey_in_seasons, shrimp_seasons
+from spatial_shrimp.models.predation.study import study_predation
+from spatial_shrimp.report.predation.published import DIFFERENCES, TABLE_1, beside_the_paper
+
+STUDIES, DRAWS, SHARE_STUDIES, TRIAL_SETS = 60, 100, 20, 300
+CASES = {
+    "12 years": (12, Creek()),
+    "3 years": (3, Creek()),
+    "12 years, growth differs by year": (12, Creek(year_noise=0.002)),
+    "12 years, other losses fitted": (12, Creek(disturbance=0.008)),
+}
+
+
+def run() -> Section:
+    section = Section("Predation")
+    preset = load_preset("north-inlet", PredationParameters)
+    gap = abs(simulate_prey(np.zeros(181), 1, preset) / 1.005 ** np.arange(181) - 1).max()
+    section.text(
+        "Beseres Pollack and others (2009) publish neither their monitoring series nor two of "
+        "their functions, so their Figures 3 and 4 cannot be reproduced. The type III mortality K "
+        "and the control function C are ours. With no shrimp, prey follow 32,000 × 1.005^day to a "
+        f"relative {gap:.0e} ({section.target('under 1e-12', gap < 1e-12)})."
+    )
+    _control(section, preset)
+    _share(section, preset)
+    _sigmoid(section)
+    _sensitivity(section, preset)
+    return section
+
+
+def visits_of(shrimp: pd.DataFrame, prey: pd.DataFrame, preset: PredationParameters) -> Visits:
+    seasons = shrimp_seasons(shrimp, preset)
+    return Visits.of(seasons.shrimp, prey_in_seasons(prey, seasons, preset)[0])
+
+
+def general_fit(visits: Visits, preset: PredationParameters) -> np.ndarray:
+    """control_max, control_half and each year's start, by SciPy's search over all at once."""
+
+    def misfit(logs: np.ndarray) -> float:
+        most, half, *initial = np.exp(logs)
+        model = visits.predict(
+            np.array(initial), preset.changed({"control_max": most, "control_half": half})
+        )
+        return (visits.prey / model + np.log(model)).sum()
+
+    start = np.log([0.05, 22] + [30_000] * len(visits.shrimp))
+    bounds = [(-9, 0)] + [(-5, 15)] * (len(start) - 1)
+    return np.exp(optimize.minimize(misfit, start, bounds=bounds, tol=1e-14, jac="3-point").x)
+
+
+def _recovery(section: Section, truth: float, found: list[np.ndarray]) -> dict[str, str]:
+    """`found` holds an estimate and its lower and upper limits for each simulation."""
+    best, low, high = np.transpose(found)
+    bias = np.median(best) / truth - 1
+    covered = np.mean((low <= truth) & (truth <= high))
+    met = abs(bias) < 0.1 and covered >= 0.85
+    return {
+        "Truth": f"{truth:.4g}",
+        "Median estimate": f"{np.median(best):.4g}",
+        "Middle 80%": " to ".join(f"{it:.4g}" for it in np.quantile(best, [0.1, 0.9])),
+        "95% interval covers": f"{covered:.0%}",
+        "Status": Status.RECOVERED if met else Status.NOT_REPRODUCED,
+        "Target": section.target("within 10%, covering 85%", met),
+    }
+
+
+def _control(section: Section, preset: PredationParameters) -> None:
+    section.heading("The control function")
+    section.text(
+        f"Each case is {STUDIES} synthetic studies like the sample data, with {DRAWS} bootstrap "
+        "draws, so that a coverage is known to about 3 points. The prey are simulated by separate "
+        "code, with the same forms of K and C, and the hauls measure the shrimp without error."
+    )
+    rows = []
+    for case, (years, creek) in CASES.items():
+        random = np.random.default_rng(1)
+        truths = {"control_max": creek.control_max, "control_half": creek.control_half}
+        truths |= {"disturbance": creek.disturbance} if creek.disturbance else {}
+        found: dict[str, list[np.ndarray]] = {name: [] for name in truths}
+        for seed in range(STUDIES):
+            visits = visits_of(*as_densities(*simulate_monitoring(creek, years, random)), preset)
+            fit = fit_control(
+                visits, preset, disturbance="disturbance" in truths, draws=DRAWS, seed=seed
+            )
+            for name in truths:
+                found[name].append(np.array([getattr(fit.parameters, name), *fit.interval(name)]))
+        rows += [
+            {"Case": case, "Parameter": name, **_recovery(section, truth, found[name])}
+            for name, truth in truths.items()
+        ]
+    section.table(rows)
+
+
+def _share(section: Section, preset: PredationParameters) -> None:
+    section.heading("The share of the decline")
+    section.text(
+        f"Means over {SHARE_STUDIES} synthetic studies of 12 years. The truth is the share under "
+        "the true parameters, free of sampling noise. The paper's model has no other losses, so "
+        "where there are some it blames them on the shrimp. The tool always fits both ways, and "
+        "warns."
+    )
+    rows = []
+    for creek in (Creek(), Creek(disturbance=0.008), Creek(control_max=0, disturbance=0.015)):
+        random = np.random.default_rng(1)
+        true = preset.changed(
+            {name: getattr(creek, name) for name in ("control_max", "control_half", "disturbance")}
+        )
+        found = []
+        for _ in range(SHARE_STUDIES):
+            shrimp, prey = as_densities(*simulate_monitoring(creek, 12, random))
+            study = study_predation(shrimp, preset, prey, draws=50)
+            shares = study_predation(shrimp, true).share, study.share, study.share_with_other_losses
+            warned = any("--fit control-and-disturbance" in it for it in study.warnings)
+            found.append([*(share.value if share else 0 for share in shares), warned])
+        headings = ("Truth", "Paper's model", "Other losses fitted", "Warned")
+        rows.append(
+            {"control_max": creek.control_max, "disturbance": creek.disturbance}
+            | {it: f"{mean:.0%}" for it, mean in zip(headings, np.mean(found, 0), strict=True)}
+        )
+    section.table(rows)
+
+
+def _sigmoid(section: Section) -> None:
+    section.heading("The sigmoid")
+    section.text(f"{TRIAL_SETS} synthetic sets of 40 feeding trials, with 12% noise.")
+    random = np.random.default_rng(1)
+    sets = [simulate_trials(random) for _ in range(TRIAL_SETS)]
+    fits = [fit_sigmoid(trials.density, trials.eaten).estimates for trials in sets]
+    section.table(
+        {"Parameter": name, **_recovery(section, truth, [fit.loc[name] for fit in fits])}
+        for name, truth in {"a": 476, "X0": 5455, "b": -2}.items()
+    )
+
+
+def _sensitivity(section: Section, preset: PredationParameters) -> None:
+    section.heading("The paper's Table 1")
+    shrimp, _ = as_densities(*simulate_monitoring(Creek(), 12, np.random.default_rng(1)))
+    ours = study_predation(shrimp, preset).sensitivity
+    section.text("The percent change in mean prey, with our default functions on the sample hauls.")
+    section.table(beside_the_paper(ours))
+    own, paper = (table[["low", "medium", "high"]].to_numpy() for table in (ours, TABLE_1))
+    free = sensitivity_table({"none": np.zeros(181)}, 1, preset).none
+    section.text(
+        f"Status: {Status.agrees(np.allclose(own, paper, atol=1))}. {DIFFERENCES} Of the 24 signs, "
+        f"{(own * paper < 0).sum()} are opposite. With the signs turned, the entries differ by "
+        f"{np.median(abs(own + paper)):.1f} points at the median and {abs(own + paper).max():.1f} "
+        f"at most. With no shrimp, and so no feedback, growth ± 25% gives {free[3]:+.1f}% and "
+        f"{free[0]:+.1f}%. That roughly bounds any model in which mortality rises with prey "
+        "density, and some of the paper's entries exceed it, so its K may fall as prey grow dense."
+    )
