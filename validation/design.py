@@ -110,7 +110,7 @@ def _balance(section: Section, bed: shapely.Geometry, grts: Floats, random: Floa
             np.flatnonzero(np.arange(SITES) % 10), SITES : SITES + 10
         ],
     }
-    rows = []
+    rows: list[dict[str, str]] = []
     for name, used in cases.items():
         ours, plain = (
             np.mean([voronoi_areas(xy[used], bed).var() for xy in own]) for own in (grts, random)

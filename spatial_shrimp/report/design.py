@@ -131,7 +131,7 @@ def _core_map(sites: gpd.GeoDataFrame, plan: CorePlan) -> Figure:
     for role, colour, marker in (("main", RED, "o"), ("back-up", BLACK, "s")):
         own = plan.cores[plan.cores.role == role].geometry
         label = "core" if role == "main" else role
-        ax.scatter(own.x, own.y, 90, "none", marker, edgecolors=colour, label=label)
+        ax.scatter(own.x, own.y, 90, "none", marker=marker, edgecolors=colour, label=label)
     _number(ax, plan.cores, offset=6, fontsize=8)
     figure.legend(loc="outside right upper", title="Burrows")
     return figure
@@ -140,6 +140,10 @@ def _core_map(sites: gpd.GeoDataFrame, plan: CorePlan) -> Figure:
 def _number(ax: Axes, places: gpd.GeoDataFrame, *, offset: float, fontsize: float) -> None:
     if len(places) > MOST_LABELS:
         return
-    style = {"xytext": (offset, offset / 2), "textcoords": "offset points", "fontsize": fontsize}
+    style: dict[str, Any] = {
+        "xytext": (offset, offset / 2),
+        "textcoords": "offset points",
+        "fontsize": fontsize,
+    }
     for order, point in zip(places["order"], places.geometry, strict=True):
         ax.annotate(str(order), (point.x, point.y), **style).set_in_layout(False)

@@ -165,7 +165,7 @@ def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
                 "Untreated": number(row.mean_density - row.change),
                 "Treated": number(row.mean_density),
                 "Change": percent(row.change / (row.mean_density - row.change), 1, signed=True),
-                "Change per m² (90% of runs)": f"{number(row.change_q05)} to {number(row.change_q95)}",
+                "Per m², 90% of runs": f"{number(row.change_q05)} to {number(row.change_q95)}",
                 "Area over the threshold": percent(row.share_over),
             }
             for row in changed.itertuples()

@@ -33,8 +33,8 @@ def trajectory(forecast: Forecast, unit: str) -> Figure:
     if forecast.runs > 1:
         rows = forecast.bed[forecast.bed.plan == NO_TREATMENT]
         for low, high, alpha, share in (("q25", "q75", 0.25, 50), ("q05", "q95", 0.12, 90)):
-            style = {"color": BLUE, "alpha": alpha, "linewidth": 0, "label": f"{share}% of runs"}
-            ax.fill_between(rows.year, rows[low], rows[high], **style)
+            label = f"{share}% of runs"
+            ax.fill_between(rows.year, rows[low], rows[high], fc=BLUE, alpha=alpha, label=label)
     if forecast.runs > 1 and forecast.population.projection == "stochastic":
         one = forecast.trajectories[-len(rows) :, 0]
         ax.plot(rows.year, one, color=GREY, linewidth=0.8, label="one of the runs")

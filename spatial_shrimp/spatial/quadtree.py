@@ -65,7 +65,7 @@ def _descend(squares: _Squares, home: Ints, positions: Floats) -> tuple[_Squares
     """The next level, each point's square in it, and its position along that square's stretch."""
     used, home = np.unique(home, return_inverse=True)
     side = squares.side / 2
-    keys = _scramble(squares.keys[used, None] + np.arange(1, 5, dtype=np.uint64))
+    keys = _scramble(np.add.outer(squares.keys[used], np.arange(1, 5, dtype=np.uint64)))
     order = np.argsort(keys, axis=1)
     corners = squares.corners[used, None] + QUADRANTS[order] * side
     pieces, areas = _clip(squares.pieces[used], corners, side)

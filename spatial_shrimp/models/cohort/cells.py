@@ -122,7 +122,7 @@ def share_fates(
 
 
 def _treated_cells(cells: Cells, treatments: Sequence[Treatment]) -> Iterator[Ints]:
-    known = {None: np.arange(len(cells.places))}
+    known: dict[shapely.Geometry | None, Ints] = {None: np.arange(len(cells.places))}
     for treatment in treatments:
         if treatment.where not in known:
             known[treatment.where] = cells.within(treatment.where)

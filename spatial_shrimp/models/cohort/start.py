@@ -56,8 +56,9 @@ def age_shares(start: Start, population: Population) -> tuple[Floats, list[str]]
 
     Younger animals are left out: they are the coming recruits, and would be counted twice.
     """
+    notes: list[str] = []
     if start.numbers_at_age is None:
-        shares, notes = population.survivorship / population.survivorship.sum(), []
+        shares = population.survivorship / population.survivorship.sum()
     else:
         shares, notes = _observed_shares(start.numbers_at_age, population)
     shares = shares * (1 - start.juvenile_share)
