@@ -27,13 +27,22 @@ class Animals:
     length: str | None
     sex: str | None
     frequency: str | None
+    by: str | None
 
 
 def read_animals(
-    table: Table, *, value: str | None, length: str | None, sex: str | None, frequency: str | None
+    table: Table,
+    *,
+    value: str | None,
+    length: str | None,
+    sex: str | None,
+    frequency: str | None,
+    by: str | None,
 ) -> Animals:
-    """Each setting names a column, or is None for the usual names."""
+    """Each setting names a column, or is None for the usual names. `by` has no usual name."""
     _refuse_empty(table)
+    groups = _group_columns(table, by) if by else []
+    table = table.drop_blank(*groups)
     value = table.column(value, *_LIPOFUSCIN, *_LENGTH, "value", option="value")
     length = optional_column(table, length, "length", *_LENGTH)
     sex = optional_column(table, sex, "sex", "sex")
@@ -49,15 +58,18 @@ def read_animals(
         rows[sex] = table.labels(sex)
     if frequency:
         rows[frequency] = _whole(table, frequency, "a count of animals")
-    return Animals(rows, value, length, sex, frequency)
+    if groups:
+        by = ",".join(groups)
+        if by in (value, length, frequency):
+            raise InputError(f"'{by}' is a measurement. Give --by a column such as the year.")
+        rows[by] = [" ".join(labels) for labels in zip(*map(table.labels, groups), strict=True)]
+    return Animals(rows, value, length, sex, frequency, by)
 
 
-def group_labels(table: Table, by: str) -> tuple[str, np.ndarray]:
-    """The name and labels of one column, or of several joined with commas, such as "year,month"."""
+def _group_columns(table: Table, by: str) -> list[str]:
+    """One column, or several with commas between, such as "year,month"."""
     names = [by] if table.find(by) else [name.strip() for name in by.split(",")]
-    columns = [table.column(name or by, option="by") for name in names]
-    parts = zip(*(table.labels(column) for column in columns), strict=True)
-    return ",".join(columns), np.array([" ".join(it) if all(it) else "" for it in parts], object)
+    return [table.column(name or by, option="by") for name in names]
 
 
 def read_totals(table: Table) -> pd.DataFrame:

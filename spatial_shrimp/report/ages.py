@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from spatial_shrimp.common import Floats
 from spatial_shrimp.report.figures import BLACK, BLUE, GREEN, GREY, ORANGE, RED, panels
 from spatial_shrimp.report.page import Page
-from spatial_shrimp.report.words import large, number, p_value, percent
+from spatial_shrimp.report.words import number, p_value, percent
 from spatial_shrimp.survey.ages import Ages, AgeStructure
 from spatial_shrimp.survey.demography import KINDS
 from spatial_shrimp.survey.groups import Group
@@ -19,7 +19,7 @@ from spatial_shrimp.survey.mixtures.choice import AgeClasses
 from spatial_shrimp.survey.mixtures.families import log_density
 from spatial_shrimp.survey.mixtures.sample import Sample
 
-MOST_PANELS = 24
+MOST_PANELS, MOST_COLUMNS = 24, 6
 _KIND_COLOURS = dict(zip(KINDS, (GREEN, ORANGE, BLUE, GREY), strict=True))
 _SPREADS = {"equal": "equal", "cv": "proportional", "free": "free"}
 
@@ -31,7 +31,7 @@ def ages_report(page: Page, ages: Ages, value: str, numbers: pd.DataFrame | None
     page.answer(_answer(ages))
     page.figure(
         _mixture_figure(groups, value),
-        "Bars are the animals, the black line is the fitted mixture, and each red line is one "
+        "Bars are the animals, the black line is the fitted mixture, and each thin line is one "
         f"class with its age above it.{_shown(groups)}",
     )
     if not ages.has_rate:
@@ -158,15 +158,14 @@ def _numbers_section(page: Page, numbers: pd.DataFrame) -> None:
         ax.set(title="" if pd.isna(year) else year, xlabel="Age (years)", ylabel=f"Number{word}")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     page.figure(figure, "The assessed total, less any unaged juveniles, ± one standard error.")
-    page.table(
-        {
-            **_named(None if pd.isna(row["year"]) else row["year"]),
-            "Age": row["age"],
-            "Number": large(row["number"]),
-            "Standard error": large(np.sqrt(row["variance"])),
-        }
-        for row in numbers.to_dict("records")
-    )
+    if len(years) > MOST_COLUMNS:
+        page.text("The numbers and their variances are in numbers_at_age.csv.")
+        return
+    table = pd.DataFrame({"Age": years[0][1]["age"].to_numpy()})
+    for year, rows in years:
+        pairs = zip(rows["number"] / unit, np.sqrt(rows["variance"]) / unit, strict=True)
+        table["Number" if pd.isna(year) else f"In {year}"] = [_plus_minus(*it) for it in pairs]
+    page.table(table, f"Numbers{word} ± their standard errors.")
 
 
 def _panels(groups: Groups) -> tuple[Figure, list[tuple[Axes, AgeStructure]]]:

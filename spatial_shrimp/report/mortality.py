@@ -116,8 +116,8 @@ def _regression_tables(page: Page, regressions: Regressions) -> None:
             rows.setdefault(term, {"Term": term.capitalize()})[name] = text
     page.table(
         rows.values(),
-        "Coefficients, with standard errors. The slope on age is −Z. Cohorts are named for their "
-        "year of birth, and are set against the oldest.",
+        "Coefficients, with standard errors. In the first two models, the slope on age is −Z. "
+        "Cohorts are named for their year of birth, and are set against the oldest.",
     )
 
 
@@ -148,7 +148,7 @@ def _draw_points(ax: Axes, it: Mortality) -> None:
     ax.plot(empty, np.zeros(len(empty)), "x", color=BLACK, **on_axis)
     log_axis(ax)
     positive = catch.numbers[catch.numbers > 0]
-    ax.set_ylim(10 ** np.floor(np.log10(positive.min() / 1.5)), positive.max() * 2)
+    ax.set_ylim(0.8 * 10 ** np.floor(np.log10(positive.min())), positive.max() * 2)
 
 
 def _draw_slope(ax: Axes, it: Mortality) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -125,7 +124,9 @@ def estimate_ages(
     def structure(rows: pd.DataFrame) -> AgeStructure:
         values = _numbers(rows, value)
         counts = _numbers(rows, frequency) if frequency else np.ones(len(rows))
-        lengths = _numbers(rows, length) if length in rows else np.full(len(rows), np.nan)
+        lengths = (
+            _numbers(rows, length) if length and length in rows else np.full(len(rows), np.nan)
+        )
         if frequency and length == value:
             lengths = _bin_middles(lengths, label)
         sexes = rows[sex].fillna("") if sex in rows else None
@@ -141,9 +142,8 @@ def estimate_ages(
         warnings = (*demography.warnings, *notes, *found.warnings)
         return AgeStructure(demography, found, unaged, warnings)
 
-    parts, unlabelled = split(animals, by) if by else ({None: animals}, [])
-    groups, warnings = each_group(parts, structure, progress)
-    return Ages(groups, by, rate is not None, (*unlabelled, *warnings))
+    groups, warnings = each_group(split(animals, by), structure, progress)
+    return Ages(groups, by, rate is not None, warnings)
 
 
 def guess_bin_label(values: Floats) -> BinLabel:
@@ -153,7 +153,7 @@ def guess_bin_label(values: Floats) -> BinLabel:
     return "lower" if np.isneginf(values).any() else "middle"
 
 
-def _numbers(rows: pd.DataFrame, name: Any) -> Floats:
+def _numbers(rows: pd.DataFrame, name: str) -> Floats:
     try:
         return rows[name].to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError):

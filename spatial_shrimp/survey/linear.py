@@ -75,7 +75,7 @@ def f_test(reduced: LinearFit, full: LinearFit) -> FTest:
 
 def t_quantile(df: float, level: float = 0.95) -> float:
     """How many standard errors a two-sided interval reaches to each side."""
-    return float(special.stdtrit(df, 0.5 + level / 2))
+    return float(special.stdtrit(min(df, 1e12), 0.5 + level / 2))
 
 
 def _independent_columns(design: Floats) -> list[int]:

@@ -20,11 +20,11 @@ from spatial_shrimp.survey.catch_curves.regression import (
     fit_regressions,
     regression_rate,
 )
+from spatial_shrimp.survey.linear import t_quantile
 
 Method = Literal["likelihood", "regression", "chapman-robson"]
 
 WILD_DISPERSION = 5.0
-CLEARLY_STEEPER = 2.33  # standard errors: a one-sided test at 1%
 
 
 @dataclass(frozen=True)
@@ -156,18 +156,20 @@ def _doubts(catch: Catch, fitted: Catch, rate: Rate) -> list[str]:
 def _fully_sampled(catch: Catch, max_age: int | None) -> tuple[Catch, list[str]]:
     """From the commonest age on, or from a later one while that makes the curve clearly steeper.
 
-    This is Hausman's test. A strong young cohort can be the commonest though the gear misses most
-    of it, and would flatten the curve.
+    A strong young cohort can be the commonest though the gear misses most of it, and would flatten
+    the curve. The test is Hausman's, one-sided at 1%, and needs the number of animals aged.
     """
     peak = _commonest_age(catch, max_age)
     fitted = catch.between(peak, max_age)
+    if not catch.counted:
+        return fitted, []
     with suppress(InputError):
         rate = likelihood_rate(fitted)
         while True:
             older = catch.between(int(fitted.ages[0]) + 1, max_age)
             later = likelihood_rate(older)
             noise = np.sqrt(max(later.z_se**2 - rate.z_se**2, rate.z_se**2 / 4))
-            if later.z - rate.z < max(CLEARLY_STEEPER * noise, 0.05 * rate.z):
+            if later.z - rate.z < max(t_quantile(rate.df, 0.98) * noise, 0.05 * rate.z):
                 break
             fitted, rate = older, later
     if fitted.ages[0] == peak:

@@ -8,7 +8,7 @@ import pandas as pd
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.survey.ages import Ages, AgeStructure
-from spatial_shrimp.survey.groups import Group, split
+from spatial_shrimp.survey.groups import Group, group_name
 
 
 @dataclass(frozen=True)
@@ -70,9 +70,7 @@ def _matched(
     sizes = totals[["total", "sd"]].to_numpy(dtype=float)
     if not (np.isfinite(sizes) & (sizes >= 0)).all():
         raise InputError("Each total of the assessment, and its sd, must be a number of 0 or more.")
-    grouped = "group" in totals and (totals["group"].fillna("") != "").any()
-    parts = split(totals, "group")[0] if grouped else {None: totals}
-    known = {group: rows.iloc[0] for group, rows in parts.items()}
+    known = {group_name(row.get("group")): row for _, row in totals.iterrows()}
     if len(known) < len(totals):
         raise InputError("The assessment has more than one total for a group. Keep one of each.")
     if len(known) == len(ages.groups) == 1 and None in (*known, *ages.groups):

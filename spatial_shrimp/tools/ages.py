@@ -8,7 +8,7 @@ from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, File, Flag, Integer, Number
 from spatial_shrimp.frame.summary import SUMMARY, read_summary
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.animals import Animals, group_labels, read_animals, read_totals
+from spatial_shrimp.io.animals import Animals, read_animals, read_totals
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.tables import read_table
 from spatial_shrimp.io.writers import write_csv
@@ -19,7 +19,7 @@ from spatial_shrimp.survey.groups import about
 from spatial_shrimp.survey.mixtures.choice import MOST_CLASSES, RATE_CV
 from spatial_shrimp.survey.numbers_at_age import numbers_at_age
 
-_COLUMNS = ("value", "length", "sex", "frequency")
+_COLUMNS = ("value", "length", "sex", "frequency", "by")
 _SETTINGS = (
     *("bin_label", "bin_width", "juvenile_below", "classes", "family", "spread"),
     *("rate", "rate_sd", "free_means", "first_age"),
@@ -29,26 +29,24 @@ _SETTINGS = (
 def run(job: Job) -> None:
     table = read_table(job.source("animals"))
     totals = _read_assessment(job) if job["assessment"] else None
-    animals = read_animals(table, **{name: job[name] for name in _COLUMNS})
-    columns = {name: getattr(animals, name) for name in _COLUMNS}
-    by = _add_groups(job, table, animals, totals)
+    given = {name: job[name] for name in _COLUMNS} | {"by": _grouping(job, table, totals)}
+    animals = read_animals(table, **given)
     _record_choices(job, animals)
 
     with about(table.name):
         ages = estimate_ages(
             animals.rows,
-            by=by,
             progress=job.step("Fitting age classes", until=0.7),
-            **columns,
+            **{name: getattr(animals, name) for name in _COLUMNS},
             **{name: job[name] for name in _SETTINGS},
         )
     job.warn(*ages.warnings)
     classes = ages.table()
     job.results += classes.to_dict("records")
     write_csv(job.output("age_classes.csv"), classes)
-    for name, chosen in (("classes", classes["classes"]), ("spread", classes["spread"])):
-        if chosen.nunique() == 1:
-            job.chose(name, chosen.iloc[0])
+    for name in ("classes", "spread"):
+        if classes[name].nunique() == 1:
+            job.chose(name, classes[name].iloc[0])
 
     numbers = None
     if totals is not None:
@@ -74,23 +72,15 @@ def _read_assessment(job: Job) -> pd.DataFrame:
     return pd.DataFrame(summary["results"])
 
 
-def _add_groups(
-    job: Job, table: Table, animals: Animals, totals: pd.DataFrame | None
-) -> str | None:
-    """The column to group by. Totals for several years need no --by to be matched."""
-    by, year = job["by"], table.find("year", "group")
-    if by is None and year and len(years := sorted(set(table.labels(year)) - {""})) > 1:
-        if totals is not None and "group" in totals and totals["group"].fillna("").ne("").any():
-            job.chose("by", by := year)
-        else:
-            job.warn(f"The animals of {some(years)} are pooled. To part them, add --by {year}.")
-    if by is None:
-        return None
-    name, labels = group_labels(table, by)
-    if name in animals.rows and name != animals.sex:
-        raise InputError(f"'{name}' is a measurement. Give --by a column such as the year.")
-    animals.rows[name] = labels
-    return name
+def _grouping(job: Job, table: Table, totals: pd.DataFrame | None) -> str | None:
+    """Totals for several years need no --by to be matched."""
+    year = table.find("year", "group")
+    if job["by"] or not year or len(years := sorted(set(table.labels(year)) - {""})) < 2:
+        return job["by"]
+    if totals is not None and "group" in totals and totals["group"].fillna("").ne("").any():
+        return year
+    job.warn(f"The animals of {some(years)} are pooled. To part them, add --by {year}.")
+    return None
 
 
 def _record_choices(job: Job, animals: Animals) -> None:

@@ -114,7 +114,7 @@ def lay_out(table: pd.DataFrame) -> Catch:
         effective = np.where(stated > 0, np.minimum(stated, effective), effective)
 
     year_variance = None
-    if {"n_aged", "total_cv"} <= set(rows) and by_year["total_cv"].max().notna().all():
+    if "total_cv" in rows and by_year["total_cv"].max().notna().all():
         # Poisson counts already let a year's total vary by 1 / n.
         log_variance = np.log1p(by_year["total_cv"].max().to_numpy() ** 2)
         year_variance = np.maximum(log_variance - 1 / (aged * totals), 0)

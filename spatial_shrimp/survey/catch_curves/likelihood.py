@@ -60,17 +60,22 @@ def likelihood_rate(catch: Catch) -> Rate:
     scatter, df = _scatter(cells, catch)
     cells = replace(cells, counts=cells.counts / scatter, offset=cells.offset - np.log(scatter))
 
-    cohort_sds, weights, modes = _over_spreads(cells, catch.year_variance)
-    slopes = np.array([mode.effects[1] for mode in modes])
-    z = float(weights @ slopes)
-    variance = weights @ (np.array([mode.covariance[1, 1] for mode in modes]) + (slopes - z) ** 2)
+    z, z_se, cohort_sd = _over_spreads(cells, catch.year_variance)
+    if cells.years and catch.year_variance is None:
+        if_comparable = _over_spreads(cells, np.zeros(cells.years))[0]
+        if abs(if_comparable - z) > max(z_se, 0.05 * z):
+            warnings += (
+                "The years differ in their totals, and this is taken partly for unequal effort. If "
+                f"they are comparable, recruitment has changed and Z is {if_comparable:.2f}. To "
+                "say so, add a column total_cv with the relative error of each year's total.",
+            )
     details: dict[str, float | str] = {"dispersion": scatter if catch.counted else np.nan}
     if cells.years:
-        details["cohort_sd"] = float(weights @ cohort_sds)
+        details["cohort_sd"] = cohort_sd
     return Rate(
         method="likelihood",
         z=z,
-        z_se=float(np.sqrt(variance)),
+        z_se=z_se,
         survival=float(np.exp(-z)),
         df=df,
         details=details,
@@ -113,7 +118,7 @@ def _with_empty_tail(cells: _Cells, catch: Catch) -> tuple[_Cells, tuple[str, ..
     year_variance = 1.0 if catch.year_variance is None else catch.year_variance
     mode = _mode(listed, listed.precision(0.4, year_variance))
     unseen = cells.expected(mode.effects)[~cells.listed].sum()
-    if unseen <= 4 + 2 * len(catch.years):
+    if unseen <= (4 + 2 * len(catch.years)) * _scatter(listed, catch)[0]:
         return cells, ()
     return listed, (
         f"The curve expects about {unseen:,.0f} animals older than those listed. The table is "
@@ -135,12 +140,11 @@ def _scatter(cells: _Cells, catch: Catch) -> tuple[float, float]:
     raise InputError("Too few ages hold animals to give a standard error.")
 
 
-def _over_spreads(
-    cells: _Cells, year_variance: Floats | None
-) -> tuple[Floats, Floats, list[_Mode]]:
-    """For each point of the grid: the cohorts' spread, its posterior weight, and the fit."""
+def _over_spreads(cells: _Cells, year_variance: Floats | None) -> tuple[float, float, float]:
+    """Z, its standard error and the cohorts' spread, averaged over the grid by posterior weight."""
     if not cells.years:
-        return np.zeros(1), np.ones(1), [_mode(cells, cells.precision(1.0, 1.0))]
+        mode = _mode(cells, cells.precision(1.0, 1.0))
+        return float(mode.effects[1]), float(np.sqrt(mode.covariance[1, 1])), np.nan
     levels: list[tuple[Floats | float, float]] = list(zip(_SPREADS**2, _PRIOR, strict=True))
     if year_variance is not None:
         levels = [(year_variance, 1.0)]
@@ -153,7 +157,10 @@ def _over_spreads(
             sds.append(cohort_sd)
             logs.append(modes[-1].log_evidence + np.log(prior * level_prior))
     weights = np.exp(np.array(logs) - max(logs))
-    return np.array(sds), weights / weights.sum(), modes
+    weights /= weights.sum()
+    slopes, variances = np.array([(it.effects[1], it.covariance[1, 1]) for it in modes]).T
+    z = float(weights @ slopes)
+    return z, float(np.sqrt(weights @ (variances + (slopes - z) ** 2))), float(weights @ sds)
 
 
 def _mode(cells: _Cells, precision: Floats, start: Floats | None = None) -> _Mode:

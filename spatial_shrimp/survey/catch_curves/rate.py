@@ -38,7 +38,7 @@ class Rate:
 
     @property
     def z_interval(self) -> tuple[float, float]:
-        reach = t_quantile(min(self.df, 1e9)) * self.z_se
+        reach = t_quantile(self.df) * self.z_se
         return max(self.z - reach, 0.0), self.z + reach
 
     @property

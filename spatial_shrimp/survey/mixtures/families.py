@@ -41,8 +41,13 @@ def bin_probability(family: Family, edges: Floats, mean: Floats, sd: Floats) -> 
             edges, (mean, sd) = np.log(edges), _on_log_scale(mean, sd)
         sign = np.where(above, -1.0, 1.0)
         tail = sign * special.ndtr(sign * (edges - mean) / sd)
-    holds_mean = np.diff(above.astype(float), prepend=0.0, append=1.0)
-    return np.maximum(np.diff(tail, prepend=0.0, append=0.0) + holds_mean, 1e-300)
+    shares = np.zeros((*tail.shape[:-1], len(edges) + 1))
+    shares[..., :-1] = above
+    shares[..., -1] = 1
+    shares[..., 1:] -= above  # This leaves 1 in the bin that holds the mean, and 0 in the rest.
+    shares[..., :-1] += tail
+    shares[..., 1:] -= tail
+    return np.maximum(shares, 1e-300)
 
 
 def _on_log_scale(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
