@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spatial_shrimp.common import Bools, Ints
+from spatial_shrimp.errors import some
 from spatial_shrimp.io import limits
 from spatial_shrimp.io.source import Source
 
@@ -88,6 +89,11 @@ def restore_all(text: Texts) -> None:
     marked = np.strings.startswith(text, "'") | np.strings.startswith(text, '="')
     for place in zip(*np.nonzero(marked), strict=True):
         text[place] = restore(text[place])
+
+
+def row_list(rows: Any) -> str:
+    """Row numbers for a message: "row 4", or "rows 4, 9"."""
+    return f"{'row' if len(rows) == 1 else 'rows'} {some(rows)}"
 
 
 def quoted(cell: str) -> str:

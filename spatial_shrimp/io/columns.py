@@ -10,7 +10,7 @@ from spatial_shrimp.common import Bools
 from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.io.cells import Cells, Texts
 from spatial_shrimp.io.dates import orders_shown
-from spatial_shrimp.io.numerals import MISSING_CODES, is_missing, marks_shown
+from spatial_shrimp.io.numerals import MISSING_CODES, is_missing, is_number, marks_shown
 from spatial_shrimp.io.source import Source
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
@@ -94,18 +94,32 @@ class Columns:
 
     @cached_property
     def _file_marks(self) -> set[str]:
-        return set().union(*map(self.marks, self.places))
+        """The marks that the columns of numbers prove. A note such as "1,2" proves nothing."""
+        proving = [name for name in self.places if self.marks(name)]
+        samples = {name: self.text(name)[:1000].tolist() for name in proving}
+        return {
+            mark
+            for name, cells in samples.items()
+            if all(is_number(cell) or is_missing(cell) for cell in cells)
+            for mark in self.marks(name)
+        }
 
     def decimal_mark(self, name: str, cell: str) -> str | None:
         """How to read a cell such as 1.234: by its column, by --decimal, then by the file."""
-        if len(self.marks(name)) == 1:
-            return min(self.marks(name))
-        if self.source.decimal:
-            return self.source.decimal
-        if self._file_marks:
-            return min(self._file_marks) if len(self._file_marks) == 1 else None
-        # Where the comma is the decimal mark, spreadsheets part cells with semicolons or tabs.
-        return "point" if "." in cell and self.cells.delimiter not in (";", "\t") else None
+        given = {self.source.decimal} if self.source.decimal else set()
+        marks = self.marks(name) or given or self._file_marks
+        if not marks:
+            # Where the comma is the decimal mark, spreadsheets part cells with semicolons or tabs.
+            return "point" if "." in cell and self.cells.delimiter not in (";", "\t") else None
+        if len(marks) > 1:
+            return "point" if len(self.marks(name)) > 1 else None  # The table refuses the mix.
+        mark = min(marks)
+        if marks != given and (mark == "point") == ("," in cell):
+            self.warn(
+                f"{self.source.name}, column '{name}': {cell} was read as "
+                f"{re.sub('[.,]', '', cell)}, because other numbers have a decimal {mark}."
+            )
+        return mark
 
     def orders(self, name: str) -> set[str]:
         """The orders of day and month that a column proves."""

@@ -12,6 +12,7 @@ from spatial_shrimp.io.cells import quoted
 from spatial_shrimp.io.georeference import given_crs, look_like_degrees
 from spatial_shrimp.io.numerals import is_number, why_unreadable
 from spatial_shrimp.io.table import Table
+from spatial_shrimp.io.tables import LAYER_SUFFIXES
 
 _BEFORE = r"(?:gps|mid|middeg|deg|dec|decimal|dd|site|station|point|wgs84)?"
 _AFTER = r"(?:dd|dms|ddm|deg|degrees?|dec|decdeg|decimal|decimaldegrees|wgs84|nad83)?"
@@ -47,8 +48,10 @@ def locate(table: Table) -> Table:
     if not (x_name and y_name):
         if outlines := table.find("wkt", "geometry", "geom", "wkt_geom"):
             return _from_wkt(table, outlines)
+        is_layer = source.path.suffix.lower() in LAYER_SUFFIXES
         raise InputError(
-            f"{table.name} has no pair of coordinate columns, such as lon and lat or x and y. "
+            f"{table.name} has {'no shapes that can be read, and ' if is_layer else ''}no pair of "
+            "coordinate columns, such as lon and lat or x and y. "
             f"Name them with --x-column and --y-column. Its columns: {some(table.columns, 25)}."
         )
     if x_name == y_name:
@@ -100,7 +103,7 @@ def _read_axis(table: Table, name: str, letters: str, in_degrees: bool) -> tuple
     if spelled:
         values = np.array([_angle(table, at, name, c, letters) for at, c in enumerate(cells)])
     else:
-        values = _decimal_degrees(table, name, cells)
+        values = _with_other_parts(table, name, letters, _decimal_degrees(table, name, cells))
     # "Longitude (°W)" holds western longitudes without their sign.
     if re.search(rf"(?:[(\[_ °]{letters[1]}|west|south)[)\]]?$", name, re.IGNORECASE):
         unsigned = np.array([not re.search("[NSEW]", cell.upper()) for cell in cells])
@@ -115,6 +118,30 @@ def _decimal_degrees(table: Table, name: str, cells: list[str]) -> Floats:
     except ValueError:
         return table.numbers(name)
     return values if np.isfinite(values).all() else table.numbers(name)
+
+
+def _with_other_parts(table: Table, name: str, letters: str, degrees: Floats) -> Floats:
+    """Add the minutes, seconds and hemisphere that some sheets keep in columns of their own."""
+    stem = "(?:longitude|long|lon|lng)" if letters == "EW" else "(?:latitude|lat)"
+
+    def sibling(pattern: str) -> str | None:
+        plain = {other: re.sub(r"[\W_]", "", other.casefold()) for other in table.columns}
+        return next((other for other in plain if re.fullmatch(pattern, plain[other])), None)
+
+    size, negative = np.abs(degrees), np.signbit(degrees)
+    # Beside decimal degrees, lat_min is more likely a least latitude.
+    parts = {"(?:dec)?min(?:ute)?s?": 60, "sec(?:ond)?s?": 3600} if not (size % 1).any() else {}
+    for ending, per_degree in parts.items():
+        if column := sibling(stem + ending):
+            values = table.numbers(column, minimum=0, maximum=60)
+            if np.isnan(values).any():
+                raise table.error(int(np.isnan(values).argmax()), column, "this is blank. Fill it.")
+            size = size + values / per_degree
+    if column := sibling(f"{stem}(?:hem|hemi|hemisphere|dir|direction|ref)|{letters.lower()}"):
+        sides = [cell[:1].upper() for cell in table.text(column).tolist()]
+        if set(sides) - {""} <= set(letters):
+            negative |= np.array(sides) == letters[1]
+    return np.where(negative, -size, size)
 
 
 def _angle(table: Table, at: int, name: str, cell: str, letters: str) -> float:

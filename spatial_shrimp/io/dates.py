@@ -28,6 +28,8 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d/.])
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _PACKED = re.compile(r"(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d)?z?|\.0)?")
+# 2019.5 may be a fraction of a year, and June 15 a day. Excel's Jun-15 is a month.
+_NO_MONTH_OF_A_YEAR = re.compile(r"\d{4}[.,]\d+|[a-z]+\.? ?\d\d?(st|nd|rd|th)?")
 _NOT_ISO = re.compile(
     r"^(?!(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?$)", re.MULTILINE
 )
@@ -41,6 +43,24 @@ def orders_shown(cells: list[str]) -> set[str]:
         for first, second in pairs
         if min(first, second) <= 12 < max(first, second) <= 31
     }
+
+
+def doubt(cells: list[str], dates: pd.DatetimeIndex) -> str | None:
+    """Why dates that could be read may still not be what was meant."""
+    hits = list(map(_YEAR_LAST.match, cells))
+    if not any(hits):
+        return None
+    iso_days = [cell[8:10] for cell in cells if re.match(r"\d{4}-\d\d-\d\d", cell)]
+    refused = all(max(int(hit[1]), int(hit[3])) > 12 for hit in hits if hit)
+    if iso_days and max(iso_days) <= "12" and refused:
+        return (
+            "only the dates with a day past 12 are text. A spreadsheet does that when it has "
+            "swapped day and month in the others, so check them."
+        )
+    for hit, date in zip(hits, dates, strict=True):
+        if hit and len(hit[4]) == 2:
+            return f"years have two digits, and {hit[0]} was read as {date.day} {date:%B %Y}."
+    return None
 
 
 def parse_dates(
@@ -99,6 +119,8 @@ def _day(index: int, text: str, order_of: Callable[[str], str | None]) -> dateti
         if month > 12 or (day <= 12 and day != month and _order(index, text, order_of) == "mdy"):
             day, month = month, day
         return _checked(_year(last[4]), month, day)
+    if _NO_MONTH_OF_A_YEAR.fullmatch(text):
+        raise ValueError(text)
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text)
     return _checked(*_from_parts(re.findall(r"\d+|[a-z]+|[^-/.,\s年月日]", text)))
 

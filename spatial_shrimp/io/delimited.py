@@ -65,9 +65,7 @@ def _records(source: Source, content: str, delimiter: str, numbers: array) -> It
     has_quotes = '"' in content
     number = 0
     try:
-        # The last line is added so that a quote left open always swallows a line ending.
-        lines = itertools.chain(_lines(content), ["\n"])
-        for number, row in enumerate(_reader(lines, delimiter), 1):
+        for number, row in enumerate(_reader(_lines(content), delimiter), 1):
             if has_quotes and "\n" in "".join(row):
                 _check_quotes(source, number, row, delimiter)
             if row:
@@ -82,9 +80,8 @@ def _records(source: Source, content: str, delimiter: str, numbers: array) -> It
 def _check_quotes(source: Source, number: int, row: list[str], delimiter: str) -> None:
     """A cell may hold several lines, but not whole rows: those were lost to a stray quote."""
     for cell in row:
-        later_lines = cell.split("\n")[1:]
-        full = [line for line in later_lines if line.count(delimiter or "\0") >= len(row) - 1]
-        if full and (cell.endswith("\n") or len(row) > 2):
+        later = [line.split(delimiter or "\0") for line in cell.split("\n")[1:]]
+        if any(len(parts) >= len(row) and any(map(is_number, parts)) for parts in later):
             raise InputError(
                 f'{source.name}, row {number}: a quote mark (") opens a cell that runs on into '
                 "the rows below. Close it or remove it."

@@ -44,7 +44,8 @@ def look_like_degrees(x: Floats, y: Floats) -> bool:
 def settle_crs(source: Source, stated: Any, x: Floats, y: Floats) -> CRS:
     """The file's own CRS, or else --crs. `x` and `y` are the coordinates, or their extremes."""
     own, given = usable_crs(stated), given_crs(source)
-    if own is None and given is None:
+    crs = own or given
+    if crs is None:
         lack = "has no .prj file" if source.path.suffix.lower() == ".shp" else "states no CRS"
         hint = (
             "The values look like degrees: if they are GPS positions, give --crs EPSG:4326."
@@ -52,19 +53,16 @@ def settle_crs(source: Source, stated: Any, x: Floats, y: Floats) -> CRS:
             else "Name it with --crs, as in --crs EPSG:32610 for UTM zone 10 north."
         )
         raise InputError(f"{source.name} {lack}, so its coordinates could be anywhere. {hint}")
-    if own is None:
-        assert given is not None
-        if given.is_projected and look_like_degrees(x, y) and max(np.ptp(x), np.ptp(y)) < 5:
-            source.warn(
-                f"{source.name}: the coordinates look like degrees, but --crs {source.crs} is not "
-                "in degrees. If they are GPS positions, give --crs EPSG:4326."
-            )
-        return given
-    # GeoJSON is in degrees by default, whatever was put in it.
-    if own.is_geographic and given is not None and given.is_projected and np.abs(y).min() > 360:
+    # GeoJSON is labelled as degrees by default, whatever was put in it.
+    if own and given and own.is_geographic and given.is_projected and np.abs(y).min() > 360:
         source.warn(f"{source.name} is labelled as degrees but cannot be, so --crs was used.")
         return given
-    return own
+    if crs.is_projected and look_like_degrees(x, y) and max(np.ptp(x), np.ptp(y)) < 2 < abs(y[0]):
+        source.warn(
+            f"{source.name}: the coordinates look like degrees, but their CRS, {crs.name}, is not "
+            "in degrees. GPS positions are in EPSG:4326."
+        )
+    return crs
 
 
 def impossible_position(crs: CRS, x: Floats, y: Floats) -> tuple[int, str] | None:

@@ -9,7 +9,7 @@ import re
 import sqlite3
 import tempfile
 import warnings
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,9 +31,10 @@ from spatial_shrimp.io.text import read_text
 _SIGNATURES = {
     ".gpkg": (b"SQLite format 3\0", "GeoPackage"),
     ".shp": (b"\0\0\x27\x0a", "shapefile"),
-    ".fgb": (b"fgb\x03fgb\0", "FlatGeobuf file"),
+    ".fgb": (b"fgb\x03fgb", "FlatGeobuf file"),
 }
 _IN_ZIPS = (".shp", ".gpkg", ".gdb", ".geojson", ".kml", ".gpx", ".fgb")
+_GEOJSON_TYPE = re.compile("feature|geometry|(multi)?(point|line|polygon)")
 _WIDEST_VERTEX = 32  # bytes, with Z and M
 _BOOKKEEPING = ("layer_styles", "qgis_projects")
 
@@ -81,7 +82,7 @@ def _read(source: Source, prefer: str | None) -> Features:
     if suffix not in _SIGNATURES:
         raise InputError(f"{source.name} is only a part of a dataset. Name its .shp file.")
     signature, kind = _SIGNATURES[suffix]
-    if not start.startswith(signature[:7] if suffix == ".fgb" else signature):
+    if not start.startswith(signature):
         raise InputError(f"{source.name} is not a {kind}, or it is damaged. Export it again.")
     if suffix == ".shp":
         _check_shapefile(source, start)
@@ -106,12 +107,12 @@ def _checked_geojson(source: Source) -> bytes:
     def inspect(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         for key, value in pairs:
             linked = isinstance(value, dict) and value.get("linked")
-            if key.lower().startswith("crs") and linked:
+            if key.lower().split("\0")[0] == "crs" and linked:
                 raise InputError(
                     f"{source.name} gives its CRS as a link, which is not followed. "
                     'Remove its "crs" entry, and give --crs.'
                 )
-        kinds = [str(value).lower() for key, value in pairs if key.lower().startswith("type")]
+        kinds = [str(value).lower() for key, value in pairs if key.lower().split("\0")[0] == "type"]
         return {"kinds": kinds, "linked": any(kind.startswith(("link", "url")) for kind in kinds)}
 
     content = read_text(source, limits.MAX_MARKUP_BYTES)
@@ -120,7 +121,7 @@ def _checked_geojson(source: Source) -> bytes:
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{source.name} is not valid JSON: {error}. Export it again.") from None
     kinds = top["kinds"] if isinstance(top, dict) else []
-    if not any(re.match("feature|geometry|(multi)?(point|line|polygon)", kind) for kind in kinds):
+    if not kinds or not all(map(_GEOJSON_TYPE.match, kinds)):
         raise InputError(f"{source.name} is JSON, but not GeoJSON. Export it as GeoJSON or CSV.")
     return content.encode()
 
@@ -207,16 +208,16 @@ def _read_with_gdal(source: Source, data: Path | bytes, prefer: str | None) -> F
 
 def _read_raw(source: Source, data: Path | bytes, layer: str | None) -> Any:
     options = {"layer": layer, "force_2d": True, "return_fids": True, "datetime_as_string": True}
-    is_shapefile = source.path.suffix.lower() == ".shp"
-    unmarked = is_shapefile and not source.path.with_suffix(".cpg").exists()
-    if not unmarked:
+    if source.path.suffix.lower() != ".shp":
         return pyogrio.raw.read(data, **options)
-    try:
-        return pyogrio.raw.read(data, encoding=source.encoding, **options)
-    except (UnicodeError, LookupError):
-        raise InputError(
-            f"{source.name}: its text cannot be decoded. Name its code page with --encoding."
-        ) from None
+    # A shapefile with no .cpg is often in UTF-8, which GDAL would not try.
+    is_marked = source.path.with_suffix(".cpg").exists()
+    for encoding in (
+        (None, source.encoding or "cp1252") if is_marked else ("utf-8", source.encoding)
+    ):
+        with suppress(UnicodeError, LookupError):
+            return pyogrio.raw.read(data, encoding=encoding, **options)
+    raise InputError(f"{source.name}: its text cannot be read. Name its code page with --encoding.")
 
 
 def _check_size(source: Source, path: Any, layer: str) -> None:

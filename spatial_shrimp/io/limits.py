@@ -1,6 +1,7 @@
 """How much input is accepted, and the checks that refuse more before memory is spent on it."""
 
 import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -18,7 +19,8 @@ MAX_RASTER_BLOCK_CELLS = 100_000_000
 MAX_TEXT_BYTES = 500 * MEGABYTE
 MAX_MARKUP_BYTES = 200 * MEGABYTE
 MAX_PARAMETER_BYTES = 1 * MEGABYTE
-MAX_WORKBOOK_BYTES = 300 * MEGABYTE
+MAX_WORKBOOK_BYTES = 200 * MEGABYTE
+MAX_OLD_WORKBOOK_BYTES = 50 * MEGABYTE
 MAX_ZIP_BYTES = 2_000 * MEGABYTE
 MAX_ZIP_MEMBERS = 10_000
 
@@ -63,8 +65,6 @@ def first_bytes(source: Source, count: int = 4096) -> bytes:
 @contextmanager
 def open_archive(source: Source, limit: int) -> Iterator[zipfile.ZipFile]:
     """A zip whose members fit the limit. `zipfile` never unpacks more than a member declares."""
-    import zlib
-
     try:
         with zipfile.ZipFile(source.path) as archive:
             members = archive.infolist()

@@ -35,12 +35,13 @@ _ONLY = {
     "point": re.compile(rf"^(?!{_COMMA}$){_POINT}$", re.MULTILINE),
     "comma": re.compile(rf"^(?!{_POINT}$){_COMMA}$", re.MULTILINE),
 }
-_EITHER = re.compile(r"^[-+−–]?[1-9]\d{0,2}[.,]\d{3}$", re.MULTILINE)
+_EITHER = re.compile(r"^[-+−–－]?[1-9１-９]\d{0,2}[.,．，]\d{3}$", re.MULTILINE)
 _SIGNS: dict[str, str | None] = {"−": "-", "–": "-", **dict.fromkeys(_SPACERS)}
 _TO_PLAIN = {
     "point": str.maketrans({**_SIGNS, ",": None}),
     "comma": str.maketrans({**_SIGNS, ".": None, ",": "."}),
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE\n]")
 
@@ -51,6 +52,11 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return any(spelling.fullmatch(cell) for spelling in _SPELLINGS.values())
+
+
+def is_value(cell: str) -> bool:
+    """Looks like a number, a date or a coordinate, and not like a name."""
+    return bool(re.match(r"[-+−]?[.,]?\d", cell)) and not re.search(r"[^\W\d]{3}", cell)
 
 
 def marks_shown(text: Texts) -> set[str]:
@@ -74,7 +80,7 @@ def parse_numbers(text: Texts, typed: Bools, mark_of: Callable[[str], str | None
     cells = text[places].tolist()
     joined = "\n".join(cells)
     unclear = _EITHER.search(joined)
-    mark = mark_of(unclear[0]) if unclear else None
+    mark = mark_of(unclear[0].translate(_FULL_WIDTH)) if unclear else None
     if not _NOT_PLAIN.search(joined) and (mark == "point" or not unclear):
         try:
             values[places] = np.fromiter(map(float, cells), float, len(cells))
@@ -90,6 +96,7 @@ def parse_numbers(text: Texts, typed: Bools, mark_of: Callable[[str], str | None
 
 
 def _parse(index: int, cell: str, mark: str | None) -> float:
+    cell = cell.translate(_FULL_WIDTH)
     if _EITHER.fullmatch(cell):
         if mark is None:
             small, large = cell.replace(",", "."), re.sub("[.,]", "", cell)

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import re
 import tomllib
+import types
 import typing
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ from spatial_shrimp.io.text import read_text
 Schema = TypeVar("Schema")
 
 _PRESETS = Path(__file__).parent.parent / "presets"
+_UNIONS = (typing.Union, types.UnionType)
 
 
 def preset_path(name: str) -> Path:
@@ -112,9 +114,6 @@ def _faults(value: Any, hint: Any, key: str) -> Iterator[str]:
     elif origin in _UNIONS:
         options = [list(_faults(value, one, key)) for one in arguments if one is not type(None)]
         yield from min(options, key=len)
-
-
-_UNIONS = (typing.Union, type(int | None))
 
 
 def _advice(name: str, known: list[str], hints: dict[str, Any]) -> str:

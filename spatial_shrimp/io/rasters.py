@@ -99,7 +99,7 @@ class RasterFile:
                 inside = Window(
                     window.col_off - column, window.row_off - row, *window.flatten()[2:]
                 )
-                cells[inside.toslices()] = _values(file, band, window)
+                cells[inside.toslices()] = _values(self.source, file, band, window)
             return
         window = self._window(grid)
         if window is None:
@@ -110,9 +110,9 @@ class RasterFile:
             return
         warped = np.full(grid.shape, np.nan, np.float32)
         reproject(
-            _values(file, band, window),
+            _values(self.source, file, band, window),
             warped,
-            src_transform=self.transform * Affine.translation(window.col_off, window.row_off),
+            src_transform=self.transform @ Affine.translation(window.col_off, window.row_off),
             src_crs=self.crs.to_wkt(),
             src_nodata=np.nan,
             dst_transform=grid.transform,
@@ -127,7 +127,7 @@ class RasterFile:
 
     def _offset(self, grid: Grid) -> tuple[int, int] | None:
         """The column and row at which `grid` starts, if its cells are this raster's own."""
-        shift = ~self.transform * grid.transform
+        shift = ~self.transform @ grid.transform
         column, row = round(shift.c), round(shift.f)
         scale = (shift.a - 1, shift.b, shift.d, shift.e - 1)
         drift = max(map(abs, scale)) * max(grid.shape) + abs(shift.c - column) + abs(shift.f - row)
@@ -145,7 +145,7 @@ class RasterFile:
         if self.crs.is_geographic:  # Longitudes may run from 0 to 360, or across 180.
             middle = (self.bounds[0] + self.bounds[2]) / 2
             x = (x - middle + 180) % 360 - 180 + middle
-        columns, rows = ~self.transform * (x, y)
+        columns, rows = ~self.transform @ (x, y)
         low = (math.floor(values.min()) - 3 for values in (columns, rows))
         high = (math.ceil(values.max()) + 3 for values in (columns, rows))
         return self._clip(*low, *high)
@@ -162,12 +162,12 @@ def open_raster(source: Source) -> RasterFile:
         limits.check_count(source, file.width * file.height, limits.MAX_RASTER_CELLS, "cells")
         if not file.count or file.transform.is_identity or file.transform.is_degenerate:
             raise InputError(
-                f"{source.name} does not say where its cells lie. Export it as a GeoTIFF from a GIS."
+                f"{source.name} does not say where its cells lie. Export it as a GeoTIFF."
             )
         block = math.prod(file.block_shapes[0])
         limits.check_count(source, block, limits.MAX_RASTER_BLOCK_CELLS, "cells in one tile")
         # The outer edge of a world raster may lie a little past the pole, but no cell's centre.
-        centres = file.transform * Affine.translation(0.5, 0.5)
+        centres = file.transform @ Affine.translation(0.5, 0.5)
         x, y = (v.ravel() for v in _lattice(centres, file.width - 1, file.height - 1, 2))
         crs = settle_crs(source, file.crs and file.crs.to_wkt(), x, y)
         if fault := impossible_position(crs, x.round(6), y.round(6)):
@@ -210,7 +210,7 @@ def _opened(source: Source, driver: str) -> Iterator[Any]:
         ) from error
 
 
-def _values(file: Any, band: int, window: Window) -> Floats:
+def _values(source: Source, file: Any, band: int, window: Window) -> Floats:
     raw = file.read(band, window=window)
     scale, offset, nodata = (v[band - 1] for v in (file.scales, file.offsets, file.nodatavals))
     with np.errstate(over="ignore", invalid="ignore"):
@@ -220,6 +220,11 @@ def _values(file: Any, band: int, window: Window) -> Floats:
         unknown = ~(np.abs(values) < 1e30)
         if nodata is not None:
             unknown |= raw == nodata
+        elif (undeclared := np.isin(raw, _USUAL_NODATA)).any():
+            unknown |= undeclared
+            source.warn(
+                f"{source.name} names no nodata value. {raw[undeclared][0]:g} was taken as one."
+            )
     if MaskFlags.per_dataset in file.mask_flag_enums[band - 1]:
         unknown |= file.read_masks(band, window=window) == 0
     values[unknown] = np.nan
@@ -228,7 +233,7 @@ def _values(file: Any, band: int, window: Window) -> Floats:
 
 def _lattice(transform: Affine, width: int, height: int, side: int) -> tuple[Floats, Floats]:
     """The coordinates of `side` by `side` points spread from corner to corner."""
-    return transform * tuple(np.meshgrid(np.linspace(0, width, side), np.linspace(0, height, side)))
+    return transform @ tuple(np.meshgrid(np.linspace(0, width, side), np.linspace(0, height, side)))
 
 
 def _halves(grid: Grid) -> Iterator[tuple[Any, Grid]]:

@@ -13,10 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from spatial_shrimp.common import Bools, Floats, Ints
-from spatial_shrimp.errors import InputError, counted, some, suggest
-from spatial_shrimp.io.cells import CellError, Texts, quoted
+from spatial_shrimp.errors import InputError, counted, suggest
+from spatial_shrimp.io.cells import CellError, Texts, quoted, row_list
 from spatial_shrimp.io.columns import Columns, fold
-from spatial_shrimp.io.dates import orders_shown, parse_dates
+from spatial_shrimp.io.dates import doubt, orders_shown, parse_dates
 from spatial_shrimp.io.numerals import UNSAVED_FORMULA, marks_shown, parse_numbers, why_unreadable
 from spatial_shrimp.io.source import Source
 
@@ -156,7 +156,10 @@ class Table:
             values[filled] = parse_dates(text[filled].tolist(), order_of, utc=utc)
         except CellError as error:
             raise self.error(filled[error.index], column, error.problem) from None
-        return pd.DatetimeIndex(values).as_unit("ns")
+        dates = pd.DatetimeIndex(values).as_unit("ns")
+        if reason := doubt(text[filled].tolist(), dates[filled]):
+            self._file.warn(f"{self.name}, column '{column}': {reason}")
+        return dates
 
     def _refuse_mixed_orders(self, column: str) -> None:
         first: dict[str, str] = {}
@@ -170,7 +173,7 @@ class Table:
 
     def select(self, rows: Bools | Ints) -> Table:
         """The rows of a mask, or those at the given places."""
-        rows = np.asarray(rows)
+        rows = np.asarray(rows) if len(rows) else np.empty(0, int)
         geometry = self.geometry
         if geometry is not None:
             geometry = geometry.iloc[rows].reset_index(drop=True)
@@ -183,10 +186,9 @@ class Table:
         """Leave out rows, and warn of it. `reason` ends "left out 2 rows ..."."""
         if not unwanted.any():
             return self
-        count = int(unwanted.sum())
+        rows = self.rows[unwanted]
         self._file.warn(
-            f"{self.name}: left out {counted(count, 'row')} {reason} "
-            f"({'row' if count == 1 else 'rows'} {some(self.rows[unwanted])})."
+            f"{self.name}: left out {counted(len(rows), 'row')} {reason} ({row_list(rows)})."
         )
         return self.select(~unwanted)
 

@@ -9,10 +9,11 @@ from spatial_shrimp.io import layout, limits
 from spatial_shrimp.io.cells import TEXT, Cells
 from spatial_shrimp.io.columns import Columns
 from spatial_shrimp.io.delimited import read_delimited
+from spatial_shrimp.io.footers import data_rows
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 
-_LAYER_SUFFIXES = frozenset(
+LAYER_SUFFIXES = frozenset(
     {".gpkg", ".shp", ".dbf", ".shx", ".prj", ".zip", ".gdb", ".fgb"}
     | {".geojson", ".json", ".kml", ".kmz", ".gpx"}
 )
@@ -26,21 +27,19 @@ def read_table(source: Source, *, header: bool = True, prefer: str | None = None
     `prefer` is the kind of geometry to look for in a file with several layers.
     """
     geometry = None
-    if source.path.suffix.lower() in _LAYER_SUFFIXES:
+    if source.path.suffix.lower() in LAYER_SUFFIXES:
         from spatial_shrimp.io.layers import read_layer
 
         names, cells, geometry = read_layer(source, prefer)
-        if geometry is None and (not header or _lost_its_header(names)):
-            names, cells = _arrange(source, _as_saved(names, cells), header)
-        elif geometry is None:
-            cells = layout.without_empty_rows(source, cells)
+        if geometry is None:
+            names, cells = _arrange_layer(source, names, cells, header)
     else:
         names, cells = _arrange(source, _read_grid(source), header)
     if header:
-        keep = layout.data_rows(source, cells)
-        if geometry is not None:
-            geometry = geometry[keep].reset_index(drop=True)
-        cells = cells if keep.all() else cells.take(keep)
+        keep = data_rows(source, cells, None if geometry is None else ~geometry.isna().to_numpy())
+        if not keep.all():
+            cells = cells.take(keep)
+            geometry = None if geometry is None else geometry[keep].reset_index(drop=True)
     if not len(cells.rows):
         raise InputError(f"{source.name} has no rows below its column names.")
     return Table(Columns(source, names, cells), np.arange(len(cells.rows)), geometry)
@@ -48,7 +47,7 @@ def read_table(source: Source, *, header: bool = True, prefer: str | None = None
 
 def read_cells(source: Source) -> list[list[str]]:
     """Every row that is not empty, as text of one width. No header is looked for."""
-    if source.path.suffix.lower() in _LAYER_SUFFIXES:
+    if source.path.suffix.lower() in LAYER_SUFFIXES:
         from spatial_shrimp.io.layers import read_layer
 
         names, cells, _ = read_layer(source, None)
@@ -60,15 +59,10 @@ def read_cells(source: Source) -> list[list[str]]:
 
 def _read_grid(source: Source) -> Cells:
     start = limits.first_bytes(source)
-    if start.startswith(b"PK\x03\x04"):
-        from spatial_shrimp.io.workbooks import read_workbook
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from spatial_shrimp.io.workbooks import read_old_workbook, read_workbook
 
-        return read_workbook(source)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{source.name} is an old Excel workbook (.xls), or has a password. "
-            "Save it as .xlsx or CSV, without a password."
-        )
+        return read_workbook(source) if start.startswith(b"PK") else read_old_workbook(source)
     return read_delimited(source)
 
 
@@ -77,10 +71,17 @@ def _arrange(source: Source, cells: Cells, header: bool) -> tuple[list[str], Cel
     return layout.split_header(source, cells) if header else ([""] * cells.text.shape[1], cells)
 
 
-def _lost_its_header(names: list[str]) -> bool:
-    """A GIS takes a table's first line for its names, even a title, and makes up the rest."""
-    made_up = sum(bool(_UNNAMED_FIELD.fullmatch(name)) for name in names)
-    return made_up > 0 and all(_UNNAMED_FIELD.fullmatch(n) for n in names[1:] if n != "fid")
+def _arrange_layer(
+    source: Source, fields: list[str], layer: Cells, header: bool
+) -> tuple[list[str], Cells]:
+    """A GIS takes a table's first line for its names, even a title, so they are sought anew."""
+    names, cells = _arrange(source, _as_saved(fields, layer), header)
+    if not header or "fid" not in fields:
+        return names, cells
+    own = np.s_[cells.rows - 1, fields.index("fid")]
+    text = np.column_stack([cells.text, layer.text[own]])
+    typed = np.column_stack([cells.typed, layer.typed[own]])
+    return [*names, "fid"], Cells(text, typed, cells.rows)
 
 
 def _as_saved(names: list[str], cells: Cells) -> Cells:

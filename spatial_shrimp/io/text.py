@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that editors and spreadsheets save."""
 
 import codecs
+import re
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io import limits
@@ -31,7 +32,7 @@ def decode(source: Source, data: bytes, declared: str | None = None) -> str:
     """What the bytes show themselves comes first, because --encoding covers every input."""
     encoding = _evident_encoding(data) or source.encoding or declared
     try:
-        text = data.decode(encoding or "cp1252")
+        text = data.decode(encoding) if encoding else _western(data)
     except LookupError:
         raise InputError(
             f"{source.name}: '{encoding}' is not a known encoding. "
@@ -53,6 +54,15 @@ def decode(source: Source, data: bytes, declared: str | None = None) -> str:
             "If its names look wrong, give --encoding."
         )
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _western(data: bytes) -> str:
+    """Code page 1252, or UTF-8 to which a program that writes that code page has added."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(data) - len(text.encode("utf-8", "ignore"))
+    if 2 * stray > len(data) - len(text.encode("ascii", "ignore")):
+        return data.decode("cp1252")
+    return re.sub("[\udc80-\udcff]", lambda hit: bytes([ord(hit[0]) & 255]).decode("cp1252"), text)
 
 
 def _evident_encoding(data: bytes) -> str | None:
