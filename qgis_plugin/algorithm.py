@@ -78,17 +78,20 @@ class ToolAlgorithm(Algorithm):
     def work(self, values: Values, context: QgsProcessingContext, feedback: Any) -> Values:
         python = self._engine(feedback)
         out = self._out(values, context)
-        loads = bool(context.project()) and self.parameterAsBoolean(values, "LOAD", context)
         with Copies(out) as copies:
             layers = Handover(copies, context, feedback)
             words = arguments(self._tool, values, context, layers)
             feedback.setProgressText("Starting the engine")
-            with making_way(self.name(), out, context.project(), layers.files, reloads=loads):
+            with making_way(self.name(), out, context.project(), layers.files):
                 summary = run_tool(python, self._tool, words, out, feedback)
-        if loads:
+        if context.project() and self.parameterAsBoolean(values, "LOAD", context):
             load_on_completion(self._tool, summary, out, context)
         feedback.pushInfo(summary["answer"])
-        return _results(self._tool, summary, out)
+        results = _results(self._tool, summary, out)
+        if feedback.in_old_batch:
+            # That dialog ends in a TypeError if any algorithm returns an HTML output.
+            feedback.pushInfo(f"Report: {results.pop('REPORT')}")
+        return results
 
     def _engine(self, feedback: Any) -> Path:
         extras = [self._tool["extra"]] if self._tool["extra"] else []

@@ -17,12 +17,11 @@ from .threads import call_on_main_thread
 
 @contextmanager
 def making_way(
-    tool: str, out: Path, project: QgsProject | None, inputs: set[Path | None], *, reloads: bool
+    tool: str, out: Path, project: QgsProject | None, inputs: set[Path | None]
 ) -> Iterator[None]:
     """Let go of the earlier results' files, which the engine cannot replace while they are open.
 
-    After a failure the layers are back as they were. After a success ours give way to the new
-    ones, if the run `reloads` them, and the user's own show the new files.
+    Afterwards each layer is back with its style, on the new file or, after a failure, the old.
     """
     summary = read_summary(out)
     files = {(out / name).resolve() for name in summary.get("files", ())}
@@ -47,8 +46,6 @@ def making_way(
         for file in files:
             # QGIS's cache of the old raster's statistics.
             Path(f"{file}.aux.xml").unlink(missing_ok=True)
-        if layers and reloads:
-            call_on_main_thread(held.remove_ours)
     finally:
         if layers:
             call_on_main_thread(held.restore)
@@ -68,16 +65,13 @@ class _Held:
             self._styles[layer.id()].readFromLayer(layer)
             _point(layer, "", layer.providerType())
 
-    def remove_ours(self) -> None:
-        remove_layers(
-            self._project, [it for it in self._layers() if it.customProperty(LOADED_BY_US)]
-        )
-
     def restore(self) -> None:
         for layer in self._layers():
             _point(layer, *self._sources[layer.id()])
             self._styles[layer.id()].writeToLayer(layer)
             layer.triggerRepaint()
+        gone = [it for it in self._layers() if not it.isValid() and it.customProperty(LOADED_BY_US)]
+        remove_layers(self._project, gone)
 
     def _layers(self) -> list[QgsMapLayer]:
         return [it for it in map(self._project.mapLayer, self._sources) if it is not None]

@@ -26,6 +26,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .delimited import check_delimited
 from .engine.bundle import Declaration
 from .engine.copies import Copies, plain_name
 from .engine.errors import Cancelled, Problem
@@ -70,6 +71,8 @@ class Handover:
                 sublayer = _uri(layer).get("layerName") or "waypoints"
                 self.sublayers[option["name"]] = self.all_sublayers[option["name"]] = sublayer
             return file
+        if file and layer.providerType() == "delimitedtext":
+            check_delimited(layer, file, self._feedback)
         source = QgsProcessingUtils.variantToSource(layer if whole else value, self._context)
         name = self.all_sublayers[option["name"]] = plain_name(layer.name())
         self._feedback.setProgressText(f"Copying {name}")
@@ -181,7 +184,7 @@ def _is_as_saved(layer: QgsVectorLayer) -> bool:
 
 def _remove_date(path: Path) -> None:
     """The same layer must give the same bytes, or a cancelled run could not be resumed."""
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        database.execute("PRAGMA journal_mode = DELETE")
+    dated = path.replace(path.with_name("dated"))
+    with closing(sqlite3.connect(dated, isolation_level=None)) as database:
         database.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
-        database.execute("VACUUM")
+        database.execute("VACUUM INTO ?", [str(path)])

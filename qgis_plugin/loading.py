@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import uuid
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsExpression,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
@@ -16,38 +16,50 @@ from qgis.core import (
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 
 from .engine.bundle import Declaration
+from .layers import file_of
 from .styles import Legend, style_raster, style_vector, value_range
 
-LOADED_BY_US = "spatialshrimp/run"
+LOADED_BY_US = "spatialshrimp/loaded"
 MOST_BANDS = 60
-_RANK = "spatialshrimp/rank"
+"""A raster with more is one layer, whose band the user picks in its symbology."""
 
 # QGIS does not keep the Python half of a post-processor alive.
-_waiting: list[_Dresser] = []
+_waiting: list[_Arrival] = []
 
 
 def load_on_completion(
     tool: Declaration, summary: Mapping[str, Any], out: Path, context: QgsProcessingContext
 ) -> None:
     _waiting[:] = [it for it in _waiting if not sip.isdeleted(it)]
-    run, project = uuid.uuid4().hex, context.project()
+    project = context.project()
+    legends = [
+        {**output, **summary["files"][output["file"]]}
+        for output in tool["outputs"]
+        if output["style"] and output["file"] in summary["files"]
+    ]
     # A temporary folder is named for its parameter, which tells the user nothing.
     title = tool["title"] + ("" if out.name == "OUT" else f": {out.name}")
-    for place, output in enumerate(tool["outputs"]):
-        if not output["style"] or output["file"] not in summary["files"]:
-            continue
-        legend = {**output, **summary["files"][output["file"]]}
-        path = str(out / output["file"])
-        details = QgsProcessingContext.LayerDetails(_name(legend), project, output["name"].upper())
+    results = _Results(project, title, legends)
+    for legend in legends:
+        key = _key(out / legend["file"], legend, context)
+        details = QgsProcessingContext.LayerDetails(_name(legend), project, legend["name"].upper())
         details.forceName = True
-        context.addLayerToLoadOnCompletion(path, details)
-        height = 2 if output["kind"] == "raster" else 0 if output["style"] == "points" else 1
-        _waiting.append(_Dresser(project, run, title, legend, rank=100 * height + place))
-        context.layerToLoadOnCompletionDetails(path).setPostProcessor(_waiting[-1])
+        context.addLayerToLoadOnCompletion(key, details)
+        _waiting.append(_Arrival(results, legend["name"]))
+        context.layerToLoadOnCompletionDetails(key).setPostProcessor(_waiting[-1])
+
+
+def _key(file: Path, legend: Legend, context: QgsProcessingContext) -> str:
+    """Given a path that is already on the map, QGIS would take over that layer, not add one."""
+    if file.resolve() not in map(file_of, context.project().mapLayers().values()):
+        return str(file)
+    kind = QgsRasterLayer if legend["kind"] == "raster" else QgsVectorLayer
+    return str(context.temporaryLayerStore().addMapLayer(kind(str(file), _name(legend))).id())
 
 
 def remove_layers(project: QgsProject, layers: Sequence[QgsMapLayer]) -> None:
@@ -58,88 +70,122 @@ def remove_layers(project: QgsProject, layers: Sequence[QgsMapLayer]) -> None:
             group.parent().removeChildNode(group)
 
 
-def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
-    return [it for child in parent.findGroups() for it in (child, *_groups(child))]
-
-
-def _name(legend: Legend, band: str = "") -> str:
-    unit = f" ({legend['unit']})" if legend["unit"] else ""
-    return legend["title"] + (f", {band}" if band else "") + unit
-
-
-def _band_name(layer: QgsRasterLayer, band: int) -> str:
-    """QGIS calls it "Band 2: 2012"."""
-    return re.sub(r"^\D*\d+: ", "", layer.bandName(band), count=1)
-
-
-class _Dresser(QgsProcessingLayerPostProcessorInterface):
-    def __init__(
-        self, project: QgsProject, run: str, title: str, legend: Legend, rank: int
-    ) -> None:
+class _Arrival(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, results: _Results, name: str) -> None:
         super().__init__()
-        self._project = project
-        self._run = run
-        self._title = title
-        self._legend = legend
-        self._rank = rank
+        self._results = results
+        self._name = name
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        layer.setCustomProperty(LOADED_BY_US, self._run)
-        loose = self._project.layerTreeRoot().findLayer(layer.id())
-        if isinstance(layer, QgsRasterLayer):
-            self._place_raster(layer)
-        else:
-            style_vector(layer, self._legend)
-            self._place(layer)
-        if loose is not None:
-            loose.parent().removeChildNode(loose)
+        self._results.add(self._name, layer)
 
-    def _place_raster(self, layer: QgsRasterLayer) -> None:
-        """Each band becomes a layer on one colour scale, and one of them shows at a time."""
-        count = layer.bandCount()
-        shown = self._legend.get("band", count)
-        bands = list(range(1, count + 1)) if count <= MOST_BANDS else [shown]
-        limits = self._legend.get("range") or value_range(layer, bands)
-        layers = [layer if band == shown else layer.clone() for band in bands]
-        for band, each in zip(bands, layers):
-            style_raster(each, band, self._legend, limits)
-            if count > 1:
-                each.setName(_name(self._legend, _band_name(layer, band)))
-        if len(layers) == 1:
-            self._place(layer)
+
+class _Results:
+    """QGIS loads the layers one by one, in no useful order. They are arranged after the last."""
+
+    def __init__(self, project: QgsProject, title: str, legends: Sequence[Legend]) -> None:
+        self._project = project
+        self._title = title
+        self._legends = legends
+        self._layers: dict[str, QgsMapLayer] = {}
+
+    def add(self, name: str, layer: QgsMapLayer) -> None:
+        self._layers[name] = layer
+        if len(self._layers) < len(self._legends):
             return
-        group = self._place(None)
-        for each in layers:
-            if each is not layer:
-                self._project.addMapLayer(each, False)
-            group.addLayer(each).setExpanded(each is layer)
-        group.setIsMutuallyExclusive(True, bands.index(shown))
-
-    def _place(self, layer: QgsMapLayer | None) -> Any:
-        """A node for the layer, or a group for its bands, at its rank in the run's group."""
-        group = self._group()
-        ranks = [int(child.customProperty(_RANK, 0)) for child in group.children()]
-        at = sum(rank <= self._rank for rank in ranks)
-        if layer is None:
-            node = group.insertGroup(at, self._legend["title"])
-        else:
-            node = group.insertLayer(at, layer)
-        node.setCustomProperty(_RANK, self._rank)
-        node.setCustomProperty(LOADED_BY_US, self._run)
-        # Rasters hide one another, so only the tool's first is switched on.
-        rasters = [it for it in group.children() if int(it.customProperty(_RANK, 0)) >= 200]
-        for place, raster in enumerate(rasters):
-            raster.setItemVisibilityChecked(place == 0)
-            raster.setExpanded(place == 0)
-        return node
-
-    def _group(self) -> QgsLayerTreeGroup:
+        self._remove_earlier()
         root = self._project.layerTreeRoot()
-        for group in root.findGroups():
-            if group.customProperty(LOADED_BY_US) == self._run:
-                return group
-        group = root.insertGroup(0, self._title)
-        group.setCustomProperty(LOADED_BY_US, self._run)
-        return group
+        loose = [root.findLayer(it.id()) for it in self._layers.values()]
+        self._arrange(_new_group(root, self._title, at=0))
+        for node in loose:
+            if node is not None:
+                node.parent().removeChildNode(node)
+
+    def _remove_earlier(self) -> None:
+        files = set(map(file_of, self._layers.values()))
+        ours = [it for it in self._project.mapLayers().values() if it.customProperty(LOADED_BY_US)]
+        remove_layers(self._project, [it for it in ours if file_of(it) in files])
+        for layer in self._layers.values():
+            layer.setCustomProperty(LOADED_BY_US, True)
+
+    def _arrange(self, group: QgsLayerTreeGroup) -> None:
+        rasters = [it for it in self._legends if it["kind"] == "raster"]
+        vectors = [it for it in self._legends if it["kind"] != "raster"]
+        vectors.sort(key=lambda legend: legend["style"] != "points")
+        several = rasters and 1 < self._layers[rasters[0]["name"]].bandCount() <= MOST_BANDS
+        # A layer that holds every survey's features goes with the raster, one survey at a time.
+        followers = [it for it in vectors if several and it.get("only")]
+        for legend in vectors:
+            layer = self._layers[legend["name"]]
+            style_vector(layer, legend)
+            if legend not in followers:
+                _filter(layer, legend.get("only", {}))
+                self._put(group, layer)
+        for place, legend in enumerate(rasters):
+            node = self._raster(group, legend, [] if place else followers)
+            # Rasters hide one another, so only the tool's first is switched on.
+            node.setItemVisibilityChecked(place == 0)
+            node.setExpanded(place == 0)
+
+    def _raster(self, group: QgsLayerTreeGroup, legend: Legend, followers: list[Legend]) -> Any:
+        """Each band becomes a layer on one colour scale, and one of them shows at a time."""
+        raster = self._layers[legend["name"]]
+        count = raster.bandCount()
+        shown = min(legend.get("band", count), count)
+        bands = list(range(1, count + 1)) if count <= MOST_BANDS else [shown]
+        limits = legend.get("range") or value_range(raster, bands)
+        choice = _new_group(group, legend["title"]) if len(bands) > 1 else group
+        for band in bands:
+            label = _band_name(raster, band) if count > 1 else ""
+            parent = _new_group(choice, label) if followers else choice
+            for follower in followers:
+                part = self._part(follower, label, original=band == shown)
+                _filter(part, dict.fromkeys(follower["only"], label))
+                self._put(parent, part)
+            layer = self._part(legend, label, original=band == shown)
+            style_raster(layer, band, legend, limits)
+            self._put(parent, layer)
+            choice.children()[-1].setExpanded(band == shown)
+        if len(bands) > 1:
+            choice.setIsMutuallyExclusive(True, bands.index(shown))
+        return group.children()[-1]
+
+    def _part(self, legend: Legend, label: str, *, original: bool) -> QgsMapLayer:
+        layer = self._layers[legend["name"]]
+        part = layer if original else layer.clone()
+        part.setName(_name(legend, label))
+        return part
+
+    def _put(self, group: QgsLayerTreeGroup, layer: QgsMapLayer) -> None:
+        if self._project.mapLayer(layer.id()) is None:
+            self._project.addMapLayer(layer, False)
+        group.addLayer(layer)
+
+
+def _new_group(parent: QgsLayerTreeGroup, name: str, at: int = -1) -> QgsLayerTreeGroup:
+    group = parent.insertGroup(at, name)
+    group.setCustomProperty(LOADED_BY_US, True)
+    return group
+
+
+def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+    return [it for child in parent.findGroups() for it in (child, *_groups(child))]
+
+
+def _filter(layer: QgsVectorLayer, only: Mapping[str, str]) -> None:
+    """The filter is the provider's SQL, in which only a quote needs escaping."""
+    quoted = {column: str(value).replace("'", "''") for column, value in only.items()}
+    tests = [f"{QgsExpression.quotedColumnRef(key)} = '{text}'" for key, text in quoted.items()]
+    layer.setSubsetString(" AND ".join(tests))
+
+
+def _name(legend: Legend, part: str = "") -> str:
+    unit = f" ({legend['unit']})" if legend["unit"] not in ("", "probability") else ""
+    return str(legend["title"]) + (f", {part}" if part else "") + unit
+
+
+def _band_name(layer: QgsRasterLayer, band: int) -> str:
+    """QGIS calls it "Band 2: 2012"."""
+    return re.sub(r"^\D*\d+: ", "", layer.dataProvider().generateBandName(band), count=1)

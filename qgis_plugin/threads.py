@@ -21,6 +21,8 @@ class LiveFeedback:
 
     def __init__(self, feedback: QgsProcessingFeedback) -> None:
         self._feedback = feedback
+        self.in_old_batch = type(feedback).__name__ == "BatchFeedback"
+        """Whether this is the batch dialog of QGIS 3.22. Later ones give it another name."""
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._feedback, name)

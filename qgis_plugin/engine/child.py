@@ -8,9 +8,10 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 from .errors import Cancelled, Problem
 
@@ -82,9 +83,10 @@ def _start(python: Path, words: Sequence[str], folder: Path | None) -> subproces
         raise Problem(f"Could not start {python}: {error}.") from None
 
 
-def _read(stream: Iterable[bytes], lines: queue.SimpleQueue[str]) -> None:
-    for line in stream:
-        lines.put(line.decode("utf-8", errors="replace").rstrip())
+def _read(stream: IO[bytes], lines: queue.SimpleQueue[str]) -> None:
+    with stream:
+        for line in stream:
+            lines.put(line.decode("utf-8", errors="replace").rstrip())
 
 
 def _deliver(lines: queue.SimpleQueue[str], on_line: Callable[[str], None]) -> None:

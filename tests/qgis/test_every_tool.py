@@ -1,0 +1,96 @@
+"""Every algorithm in real QGIS, on the sample data, beside the command line."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from spatial_shrimp.frame import options as kinds
+from spatial_shrimp.frame.samples import example_needs, example_settings
+from spatial_shrimp.tools import all_tools
+
+TOOLS = {tool.name: tool for tool in all_tools()}
+
+
+@pytest.fixture(scope="module")
+def example(real_qgis, tmp_path_factory):
+    """Runs a tool's example in QGIS, once, after those whose results it reads."""
+    out, done = tmp_path_factory.mktemp("examples"), {}
+
+    def run(name):
+        if name not in done:
+            for earlier in example_needs(TOOLS[name]):
+                run(earlier)
+            settings = example_settings(TOOLS[name], out)
+            values = {key.upper(): value for key, value in settings.items()}
+            seen = real_qgis.call("tools.example", name, values, out / name)
+            done[name] = {**seen, "settings": settings}
+        return done[name]
+
+    return run
+
+
+def shell_words(settings):
+    for name, value in settings.items():
+        flag = "--" + name.replace("_", "-")
+        items = value if isinstance(value, list) else [value]
+        yield from (flag if item is True else f"{flag}={item}" for item in items)
+
+
+def test_the_algorithms_are_the_declarations(real_qgis):
+    algorithms = real_qgis.call("dialogs.declared")
+    assert set(algorithms) == {"setup", *TOOLS}
+    for name, tool in TOOLS.items():
+        options = {it.name.upper() for it in tool.all_options}
+        either = [it for it in tool.options if isinstance(it, kinds.NumberOrColumn)]
+        added = {"OUT", "LOAD", *(f"{it.name.upper()}_COLUMN" for it in either)}
+        assert options.isdisjoint(added), name
+        assert set(algorithms[name]["parameters"]) - added == options
+        outputs = [it.name.upper() for it in (*tool.outputs, *tool.headlines)]
+        outputs += ["OUT", "REPORT", "SUMMARY", "ANSWER"]
+        assert sorted(algorithms[name]["outputs"]) == sorted(outputs), name
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_an_untouched_dialog_gives_the_defaults(real_qgis, name):
+    options = {it.flag: it for it in TOOLS[name].all_options}
+    given = dict(word.split("=", 1) for word in real_qgis.call("dialogs.untouched", name))
+    assert {flag: options[flag].parse(value) for flag, value in given.items()} == {
+        flag: it.parse(it.default) for flag, it in options.items() if it.default is not None
+    }
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_the_numbers_equal_the_command_lines(example, run_tool, name):
+    tool, seen = TOOLS[name], example(name)
+    results = seen["results"]
+    shell = run_tool(name, *shell_words(seen["settings"]))
+    assert json.loads(Path(results["SUMMARY"]).read_bytes())["results"] == shell.results
+    for headline in tool.headlines:
+        values = [record[headline.name] for record in shell.results if headline.name in record]
+        assert results[headline.name.upper()] == (values[-1] if values else None)
+    written = [it for it in tool.outputs if it.file in shell.summary["files"]]
+    assert all(Path(results[it.name.upper()]).is_file() for it in written)
+    assert bool(seen["map"]) == any(it.style for it in written)
+    assert any(0 < percent < 100 for percent in seen["percents"])
+
+
+def test_assess_shows_the_latest_survey_with_its_own_sites_and_outline(example, samples):
+    quadrats = pd.read_csv(samples / "idaho_flats" / "quadrats.csv")
+    names, renderers, counts = zip(*example("assess")["map"], strict=True)
+    assert renderers == ("graduatedSymbol", "singleSymbol", "singlebandpseudocolor")
+    assert counts[:2] == ((quadrats.year == 2014).sum(), 1)
+    assert all("2014" in name for name in names)
+    assert "per m²" in names[-1]
+
+
+def test_a_model_goes_from_a_walk_to_a_total(real_qgis, run_tool, samples, tmp_path):
+    walk, quadrats = (samples / "idaho_flats" / name for name in ("walk.gpx", "quadrats.csv"))
+    pd.read_csv(quadrats).query("year == 2014").to_csv(tmp_path / "2014.csv", index=False)
+    settings = {"bed": walk, "track": 2014, "sites": tmp_path / "2014.csv"}
+    settings |= {"count": "burrows", "quadrat_area": 0.25}
+    (shell,) = run_tool("assess", *shell_words(settings)).results
+    model = real_qgis.call("tools.from_walk_to_total", walk, quadrats, tmp_path)
+    for name in ("total", "ci_low", "ci_high"):
+        assert model[name.upper()] == pytest.approx(shell[name], rel=1e-9)
