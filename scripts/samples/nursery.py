@@ -72,7 +72,7 @@ def _tide(random: np.random.Generator) -> pd.Series:
 
 def _air(random: np.random.Generator) -> pd.Series:
     days = pd.date_range(f"{YEARS[0]}-01-01", f"{YEARS[-1]}-12-31", name="date")
-    winter = np.cos(2 * np.pi * (days.dayofyear.to_numpy() - 20) / 365.25)
+    winter = np.cos(2 * np.pi * (days.day_of_year.to_numpy() - 20) / 365.25)
     warm_year = 0.9 * (days.year.to_numpy() - 2011)
     celsius = 21.5 - 8 * winter + warm_year + _weather(random, len(days), 1) * (2.5 + 1.5 * winter)
     return pd.Series(celsius, days, name="air_temperature_c")

@@ -3,6 +3,8 @@ shrimp. It shares no code with the model, and takes only its parameters and a se
 Numbers in comments are the appendix's sections.
 """
 
+# mypy: allow-untyped-defs, allow-untyped-calls
+
 import math
 import random
 from bisect import bisect_right

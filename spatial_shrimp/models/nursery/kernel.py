@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit, uint64
 
 from spatial_shrimp.common import Floats
+from spatial_shrimp.models.nursery.classes import PLACES
 from spatial_shrimp.models.nursery.conditions import GROWTH_BITS
 from spatial_shrimp.models.nursery.rates import Rates
 from spatial_shrimp.models.nursery.tally import (
@@ -64,7 +65,9 @@ def run_replicate(
 
     Without `detail`, the living are counted on the last day only.
     """
-    month_of, move, growth, base_growth = rates.month, rates.move, rates.growth, rates.base_growth
+    month_of, base_growth = rates.month, rates.base_growth
+    # Flat tables and unsigned indices spare the inner loop its multiplications and sign checks.
+    move, growth = rates.move.ravel(), rates.growth.ravel()
     days = len(month_of)
     entry = np.ceil(rates.entry * 2.0**MOVE_BITS).astype(np.uint64)
     # Most draws clear the worst risk that any shrimp runs, and need no power to be raised.
@@ -91,11 +94,12 @@ def run_replicate(
                 zone = _choose(rates.rezone[month, place], _uniform(stream, ZONE_WORD + month))
                 place = uint64(int(place) // 3 * 3 + zone)
 
+            moves = uint64(2 * PLACES * month)
             for hour in range(uint64(24 * day), uint64(24 * day + 24)):
                 word = _word(stream, n)
                 n += 1
                 move_draw = (word >> uint64(GROWTH_BITS)) & uint64(2**MOVE_BITS - 1)
-                place = uint64(move[uint64(month), place, uint64(move_draw < entry[hour])])
+                place = uint64(move[moves + uint64(move_draw < entry[hour]) + place + place])
                 death_draw = word >> uint64(64 - DEATH_BITS)
                 if death_draw < safe:
                     risk = rates.hazard[place] * length**rates.size_exponent
@@ -105,7 +109,8 @@ def run_replicate(
                 if length >= rates.emigration_mm:
                     fate = EMIGRANTS
                     break
-                length += base_growth[word & uint64(2**GROWTH_BITS - 1)] * growth[hour, place]
+                base = base_growth[word & uint64(2**GROWTH_BITS - 1)]
+                length += base * growth[hour * uint64(PLACES) + place]
 
             if fate != ALIVE:
                 tally[fate, day, place] += 1

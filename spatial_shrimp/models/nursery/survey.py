@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.models.nursery.simulate import NurseryResult
@@ -69,6 +68,8 @@ def check_survey(result: NurseryResult, survey: pd.DataFrame) -> SurveyCheck:
 
 
 def _fit(table: pd.DataFrame, by: str, modelled: str) -> dict[str, Any]:
+    from scipy import stats  # Slow to load, and most runs have no survey.
+
     x, y = table[modelled].to_numpy(), table["index"].to_numpy()
     slope = intercept = r = p = np.nan
     if len(x) > 2 and np.ptp(x) > 0 and np.ptp(y) > 0:

@@ -1,0 +1,242 @@
+"""The nursery model against Leo's chapters 2 and 3, the seine survey and its own transcription."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from scripts.pages import Section, Status
+from spatial_shrimp.io.nursery_field import read_survey
+from spatial_shrimp.models.nursery import tally as field
+from spatial_shrimp.models.nursery.experiments import READY_MADE, compare_scenarios
+from spatial_shrimp.models.nursery.kernel import run_replicate
+from spatial_shrimp.models.nursery.parameters import NurseryParameters, Salinity
+from spatial_shrimp.models.nursery.ponds import RECAPTURE_COLUMNS, check_growth
+from spatial_shrimp.models.nursery.rates import make_rates
+from spatial_shrimp.models.nursery.runs import Runs, replicate_key
+from spatial_shrimp.models.nursery.season import Forcing, make_seasons
+from spatial_shrimp.models.nursery.simulate import NurseryResult, simulate_nursery
+from spatial_shrimp.models.nursery.survey import check_survey
+from spatial_shrimp.report.nursery.experiment import PUBLISHED_PERCENT
+from tests.nursery import appendix
+from validation.galveston import YEARS, galveston, source
+
+Bay = tuple[pd.DataFrame, Forcing, NurseryParameters]
+
+# Chapter 3: dates, recaptures, observed growth and its SE; then the paper's model's growth,
+# water temperature and share of time flooded.
+PONDS = {
+    "GISP-Large": ("2011-04-21", "2011-06-01", 39, 1.03, 0.027, 1.15, 27.1, 0.774),
+    "GISP-Small": ("2011-04-12", "2011-06-07", 68, 1.02, 0.030, 1.13, 27.6, 0.771),
+    "Moses Lake": ("2011-04-20", "2011-06-02", 17, 1.26, 0.058, 1.15, 27.0, 0.776),
+}
+
+
+def run() -> Section:
+    page, bay = Section("Nursery model"), galveston()
+    page.text(
+        "Galveston Bay, 1983 to 2012, ten replicates a year, against Leo's dissertation (chapter 2 "
+        "is Leo, Minello, Grant and Wang 2016). The inputs are not the paper's. The tide is "
+        "reconstructed from NOAA's monthly means and harmonic constituents, with no wind. Air "
+        "temperatures are a Houston airport's. Salinity zones are the shares of Texas Parks and "
+        "Wildlife's bag seines. The growth index, water temperature and daily recruitment are our "
+        "reconstructions. Only the number of recruits was tuned."
+    )
+    baseline = simulate_nursery(*bay, years=YEARS, through="05-31")
+    _baseline(page, baseline)
+    _sensitivity(page, bay)
+    _timing(page, bay)
+    _ponds(page, bay)
+    _seines(page, baseline)
+    _water(page, bay[2])
+    _arithmetic(page, bay)
+    return page
+
+
+def _baseline(page: Section, result: NurseryResult) -> None:
+    years, kg_ha = result.years, result.years["production_kg_ha"]
+    salty = result.classes.query("month >= 4 and zone == 'high' and habitat != 'open'")
+    density = (salty["shrimp_per_class_ha"] * salty["area_ha"]).sum() / salty["area_ha"].sum()
+    figures = [
+        ("Mean production (kg/ha)", 34.8, kg_ha.mean()),
+        ("Lowest year (kg/ha)", 27.5, kg_ha.min()),
+        ("Highest year (kg/ha)", 43.5, kg_ha.max()),
+        ("Production through May, 1987 on (kg/ha)", 9.2, years["through_kg_ha"][4:].mean()),
+        ("Share lost to deaths (%)", 28, 100 * years["lost_share"].mean()),
+        ("Shrimp a hectare, salty marsh complex, April to August", 22_848, round(density)),
+    ]
+    page.heading("Baseline")
+    page.table(
+        {
+            "Result": name,
+            "Paper": f"{paper:,}",
+            "Ours": f"{round(ours, 1):,}",
+            "Within 10%": Status.agrees(abs(ours / paper - 1) < 0.1) if row else Status.CALIBRATED,
+        }
+        for row, (name, paper, ours) in enumerate(figures)
+    )
+    low, high = (years["year"][at] for at in (kg_ha.idxmin(), kg_ha.idxmax()))
+    page.text(
+        "The lowest and highest years inherit the calibrated mean, so only their spread is a test. "
+        f"Ours are {low} and {high}; the paper's are 1997 and 2012."
+    )
+
+
+def _sensitivity(page: Section, bay: Bay) -> None:
+    result = compare_scenarios(*bay, READY_MADE["sensitivity"], years=YEARS)
+    rows = []
+    for it in result.scenarios.iloc[1:].itertuples():
+        paper, ours_alone = PUBLISHED_PERCENT[it.scenario], it.scenario.startswith(("air", "all"))
+        close = abs(it.change_percent - paper) <= 4
+        rows.append(
+            {
+                "Scenario": it.scenario,
+                "Paper (%)": f"{paper:+}",
+                "Ours (%)": f"{it.change_percent:+.1f} ± {it.change_se:.1f}",
+                "Our years": f"{it.change_min:+.0f} to {it.change_max:+.0f}",
+                "Status": Status.agrees(close),
+                "Target": "none" if ours_alone else page.target("within 4 points", close),
+            }
+        )
+    page.heading("Table 2.1")
+    page.table(rows)
+    cells, forcing, parameters = bay
+    shifting = replace(parameters, salinity=Salinity("shift"))
+    other = compare_scenarios(
+        cells,
+        forcing,
+        shifting,
+        READY_MADE["sensitivity"][-3:],
+        years=YEARS,
+        runs=Runs(replicates=3),
+    )
+    changes = ", ".join(f"{it:+.0f}%" for it in other.scenarios["change_percent"][1:])
+    page.text(
+        "The air and salinity rows rest wholly on the reconstructed curves and zones. With "
+        f'`salinity.change = "shift"` in place of the monthly redraw, the last three are {changes}.'
+    )
+
+
+def _timing(page: Section, bay: Bay) -> None:
+    result = compare_scenarios(*bay, READY_MADE["timing"], years=YEARS)
+    means = result.scenarios.sort_values("shift_days")
+    kg_ha = result.years.pivot(index="scenario", columns="year", values="production_kg_ha")
+    kg_ha = kg_ha.loc[means["scenario"]]
+    falling = int((kg_ha.iloc[:4].diff().iloc[1:] > 0).all().sum())
+    spread = (kg_ha.min() / kg_ha.max()).mean()
+    page.heading(f"Timing of recruitment ({result.runs:,} runs)")
+    changes = {f"{it.shift_days:+}": f"{it.change_percent:+.1f}" for it in means.itertuples()}
+    page.table([{"Shift (days)": "Change (%)", **changes}])
+    page.text(
+        "In the paper, production falls with each earlier shift in all 30 years. Ours does in "
+        f"{falling} ({Status.agrees(falling == 30)}). Its lowest production is about 70% of its "
+        f"highest; ours is {spread:.0%} in the mean year "
+        f"({Status.agrees(abs(spread - 0.7) < 0.07)})."
+    )
+
+
+def _ponds(page: Section, bay: Bay) -> None:
+    rows = []
+    for pond, (first, last, n, mean, se, *_) in PONDS.items():
+        z = np.arange(n) - (n - 1) / 2
+        start, end = pd.Timestamp(first), pd.Timestamp(last)
+        rates = mean + z / z.std(ddof=1) * se * np.sqrt(n)
+        rows += [(pond, start, end, 30, 30 + rate * (end - start).days) for rate in rates]
+    check = check_growth(pd.DataFrame(rows, columns=RECAPTURE_COLUMNS), bay[1], bay[2])
+    page.heading("Ponds in 2011 (chapter 3)")
+    page.table(
+        {
+            "Pond": it.pond,
+            "Observed (mm a day)": f"{observed:.2f}",
+            "Modelled, paper / ours": f"{growth:.2f} / {it.modelled_mm_day:.2f}",
+            "Water °C, paper / ours": f"{water} / {it.water_c:.1f}",
+            "Flooded, paper / ours": f"{flooded:.1%} / {it.flooded_share:.1%}",
+            "Target": page.target("growth within 0.1", abs(it.modelled_mm_day - growth) <= 0.1),
+        }
+        for it, (*_, observed, _, growth, water, flooded) in zip(
+            check.modelled.itertuples(), PONDS.values(), strict=True
+        )
+    )
+    assert check.anova is not None
+    differ = check.pairs.query("p < 0.05")
+    pairs = " and ".join(f"{it.other} from {it.pond}" for it in differ.itertuples())
+    close = 0.0002 < check.anova.p < 0.0008 and differ["other"].tolist() == ["Moses Lake"] * 2
+    page.text(
+        "The recaptures are unpublished, but ANOVA needs only each pond's mean, SE and count. "
+        f"Made-up shrimp with those give p = {check.anova.p:.4f} (paper 0.0004, from unrounded "
+        f"values), and Tukey's test separates {pairs}: {Status.agrees(close)}."
+    )
+
+
+def _seines(page: Section, result: NurseryResult) -> None:
+    check = check_survey(result, read_survey(source("seines.csv"), "brown_shrimp"))
+    page.heading("Against the bag seines")
+    page.table(
+        {"By": it.by, "Modelled": f"`{it.modelled}`", "Points": it.n, "r": f"{it.r:.2f}"}
+        for it in check.fits.itertuples()
+    )
+    page.text(
+        "Seines catch shrimp that are still in the nursery, so abundance is the fair monthly "
+        "comparison. The model holds recruitment fixed, and should not be used to forecast a year's "
+        "catch. The paper also found no yearly relation within the bay (R² 0.005, with trawls). "
+        "We lack the offshore survey with which it found one (R² 0.40)."
+    )
+
+
+def _water(page: Section, parameters: NurseryParameters) -> None:
+    """Fit the preset's water temperature again."""
+    seines = pd.read_csv(source("seines.csv").path, parse_dates=["time"])
+    air = pd.read_csv(source("air.csv").path, parse_dates=["date"])
+    both = seines.assign(date=seines["time"].dt.normalize()).merge(air)
+    both = both.dropna(subset=["water_temperature_c", "air_temperature_c"])
+    month = np.eye(12)[both["time"].dt.month - 1]
+    angle = 2 * np.pi * (both["time"] - both["date"]) / pd.Timedelta(days=1)
+    design = np.c_[
+        month, month * both[["air_temperature_c"]].to_numpy(), np.cos(angle), np.sin(angle)
+    ]
+    water = both["water_temperature_c"].to_numpy()
+    fit = np.linalg.lstsq(design, water)[0]
+    errors, preset = water - design @ fit, parameters.water
+    same = np.allclose(fit[:24], [*preset.intercept_c, *preset.slope], rtol=0.002)
+    page.heading("Water temperature")
+    page.text(
+        f"Our monthly regressions with one daily cycle ({Status.CALIBRATED}) fit {len(both):,} seine "
+        f"readings with R² {1 - errors.var() / water.var():.2f} and an error of "
+        f"{errors.std():.1f} °C. The readings are by day, so nights are extrapolated. "
+        f"{page.target('The preset holds this fit', same)}."
+    )
+
+
+def _arithmetic(page: Section, bay: Bay) -> None:
+    cells, forcing, parameters = bay
+    season = make_seasons(cells, forcing, [2012], parameters.season)[0]
+    key, (tally, sizes) = replicate_key(1, 2012, 0), field.empty_tally(len(season.weather.days))
+    shrimp = parameters.recruitment.super_individuals
+    run_replicate(make_rates(season, parameters), shrimp, key, True, tally, sizes)
+    plain = appendix.simulate_season(season, parameters, appendix.KernelLuck(key))
+    same = all(
+        tally[which, day, 3 * habitat + zone] == count
+        for which, counts in ((field.DEATHS, plain.deaths), (field.EMIGRANTS, plain.emigrants))
+        for (day, habitat, zone), count in counts.items()
+    )
+    recruits, deaths, emigrants = tally[: field.DEAD_GRAMS].sum(axis=(1, 2))
+    survivors = tally[field.ALIVE, -1].sum()
+    same = same and (deaths, emigrants) == (plain.deaths.total(), plain.emigrants.total())
+    mean, exact = (
+        simulate_nursery(*bay, years=[2012], runs=runs).years.iloc[0]
+        for runs in (Runs(replicates=1000), Runs(expected=True))
+    )
+    gap = mean["production_kg_ha"] / exact["production_kg_ha"] - 1
+    page.heading("The arithmetic, in 2012")
+    checks = {
+        f"{recruits:,.0f} recruits; {deaths:,.0f} deaths, {emigrants:,.0f} emigrants and "
+        f"{survivors:,.0f} left": page.target("equal", recruits == deaths + emigrants + survivors),
+        "Kernel and plain transcription, on the same random numbers": page.target(
+            "the same deaths and emigrants on every day in every class", same
+        ),
+        f"1,000 replicates give {mean['production_kg_ha']:.2f} ± {mean['production_se']:.2f} kg/ha, "
+        f"and the expectation {exact['production_kg_ha']:.2f}": page.target(
+            "within 1%", abs(gap) < 0.01
+        ),
+    }
+    page.table({"Check": check, "Target": target} for check, target in checks.items())
