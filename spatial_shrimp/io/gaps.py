@@ -68,9 +68,8 @@ def hourly_temperature(series: pd.Series, start: When, end: When, source: Source
 
 def spacing(times: pd.DatetimeIndex) -> pd.Timedelta:
     """The usual time from one reading to the next."""
-    steps = np.diff(np.sort(times.dropna().values))
-    steps = steps[steps > np.timedelta64(0)]
-    return pd.Timedelta(np.median(steps)) if len(steps) else pd.Timedelta(0)
+    steps = np.diff(np.sort(_seconds(times.dropna())))
+    return pd.Timedelta(seconds=np.median(steps[steps > 0]) if steps.any() else 0)
 
 
 def require_tide_spacing(times: pd.DatetimeIndex, source: Source) -> None:
@@ -119,7 +118,7 @@ def _result(values: Floats, times: pd.DatetimeIndex, start: When, like: pd.Serie
 
 
 def _seconds(times: pd.DatetimeIndex) -> Floats:
-    return times.values.astype("datetime64[s]").astype(float)
+    return times.as_unit("s").asi8.astype(float)
 
 
 def _interpolate(
