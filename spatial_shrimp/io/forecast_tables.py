@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import shapely
@@ -123,17 +124,29 @@ def read_treatments(
     kills = _filled(table, kill)
     for index in np.flatnonzero(kills > 1)[:1]:
         raise table.error(index, kill, "the share killed is from 0 to 1. For 80%, type 0.8.")
-    plan = table.find("plan", "scenario")
-    plans = table.labels(plan) if plan else np.full(len(table), "treated")
-    for index in np.flatnonzero(plans == "")[:1]:
-        raise table.error(index, str(plan), "the treatment is in no plan. Name its plan.")
     if drawn and crs is None:
         raise InputError(f"The polygons in {table.name} need a map. Give one with --density.")
     places = _polygons(table, crs) if drawn and crs else _named_places(table, leases, bool(crs))
     return [
         Treatment(int(year), float(share), where, str(name))
-        for year, share, where, name in zip(years, kills, places, plans, strict=True)
+        for year, share, where, name in zip(years, kills, places, _plans(table), strict=True)
     ]
+
+
+def _plans(table: Table) -> list[str]:
+    column = table.find("plan", "scenario")
+    if column is None:
+        return ["treated"] * len(table)
+    names = list(table.labels(column))
+    spellings: dict[str, str] = {}
+    for index, name in enumerate(names):
+        if not name:
+            raise table.error(index, column, "the treatment is in no plan. Name its plan.")
+        # A slip of spelling would quietly cut one plan in two.
+        first = spellings.setdefault(normalize("NFKC", name).casefold().strip("."), name)
+        if first != name:
+            raise table.error(index, column, f"'{name}' is spelt '{first}' above. Make them alike.")
+    return names
 
 
 def _named_places(

@@ -56,7 +56,6 @@ def cores_report(
     surveys: Mapping[str | None, gpd.GeoDataFrame],
     plans: Mapping[str | None, CorePlan],
     *,
-    count: str,
     animals: int,
 ) -> None:
     main = sum(int(plan.strata.n_cores.sum()) for plan in plans.values())
@@ -81,8 +80,8 @@ def cores_report(
         names = {"order": "Order", "site": "Site", "role": "Role", "stratum": "Stratum"}
         page.table(
             _sheet(
-                plan.cores.assign(**{count: plan.cores[count].map(_count)}),
-                {**names, count: "Quadrat count"},
+                plan.cores.assign(quadrat_count=plan.cores.quadrat_count.map(_count)),
+                {**names, "quadrat_count": "Quadrat count"},
                 ["Burrows in core", "Shrimp"],
             ),
             "Count the burrows inside the core before digging. Type both counts into cores.csv, "

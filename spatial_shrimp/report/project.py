@@ -96,6 +96,11 @@ def _answer(forecast: Forecast, threshold: Threshold) -> str:
             f" Leases likely to be over it in {_when(forecast, rows.year.iloc[0])}: "
             f"{some(over) or 'none'} ({len(over)} of {len(rows)})."
         )
+        if not over and forecast.runs > 1:
+            worst = rows.loc[rows.chance_over.idxmax()]
+            text += (
+                f" The highest chance is {_chance(worst.chance_over, forecast)} ({worst.lease})."
+            )
     return text
 
 

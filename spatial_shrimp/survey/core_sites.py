@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from spatial_shrimp.common import Floats, Ints
-from spatial_shrimp.errors import InputError, counted
+from spatial_shrimp.errors import InputError, counted, suggest
 
 
 @dataclass(frozen=True)
 class CorePlan:
     cores: gpd.GeoDataFrame
-    """The chosen rows of the sites, with `role` ("main" or "back-up"), `order` and `stratum`."""
+    """The chosen rows of the sites, with `role` ("main" or "back-up"), `order` and `stratum`.
+    Their count is now `quadrat_count`: `burrows` and `shrimp` are blank, for those in the core."""
     strata: pd.DataFrame
     """`stratum` (1 is the sparsest), `low`, `high`, `n_sites`, `n_cores` and `n_backups`."""
     site_strata: Ints
@@ -37,6 +38,8 @@ def choose_cores(
     Back-ups are taken in turn from the `dense_strata` densest strata, and never from a site with
     no burrows. Cores that ties leave no room for in their own stratum come from the same list.
     """
+    if count not in sites:
+        raise InputError(f"The sites have no column '{count}'. {suggest(count, map(str, sites))}")
     values = sites[count].to_numpy(dtype=float)
     _check_settings(strata, per_stratum, backups, dense_strata, seed)
     _check_counts(values, strata, per_stratum)
@@ -52,10 +55,13 @@ def choose_cores(
     main += (dense + [site for queue in rest[dense_strata:] for site in queue])[:short]
     main.sort(key=lambda site: stratum[site])
     spare = [site for site in dense[short:] if values[site] > 0][:backups]
-    cores = sites.iloc[main + spare].assign(
+    chosen = sites.iloc[main + spare].rename(columns={count: "quadrat_count"})
+    cores = chosen.assign(
         role=["main"] * len(main) + ["back-up"] * len(spare),
         order=np.arange(1, len(main) + len(spare) + 1),
         stratum=stratum[main + spare],
+        burrows=np.nan,
+        shrimp=np.nan,
     )
     warnings = _cautions(strata, len(queues), short, backups, len(spare))
     return CorePlan(cores, _describe(values, stratum, main, spare), stratum, warnings)

@@ -18,7 +18,7 @@ def write_field_files(
 ) -> None:
     """`blanks` are the columns of counts to fill in, on the sheet or in the layer."""
     degrees = places.geometry.to_crs(4326)
-    layer = places.assign(
+    layer = places.drop(columns=list(blanks), errors="ignore").assign(
         x=places.geometry.x.round(3),
         y=places.geometry.y.round(3),
         lon=degrees.x.round(8),

@@ -27,6 +27,7 @@ RIVALS = (
 )
 NEEDS = {
     "band": "density",
+    "map_unit": "density",
     "leases": "density",
     "lease_name": "leases",
     "multipliers": "cells",
@@ -125,7 +126,7 @@ def read_map(job: Job) -> DensityMap | None:
 def read_threshold(job: Job, species: Species, found: DensityMap | None) -> Threshold:
     """The threshold in the unit of the forecast."""
     value, given = job["threshold"], job["threshold_unit"]
-    unit = (found.unit if found else job["map_unit"]) or "shrimp"
+    unit = (found.unit if found else None) or "shrimp"
     if given == unit:
         return Threshold(value, unit)
     if unit == "burrows":

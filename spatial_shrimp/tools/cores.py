@@ -16,9 +16,6 @@ from spatial_shrimp.survey.core_sites import choose_cores
 from spatial_shrimp.survey.groups import about, with_groups
 from spatial_shrimp.tools._field_sheets import write_field_files
 
-COUNT = "quadrat_count"
-"""Not `burrows`: on this sheet that is the count inside the core."""
-
 
 def run(job: Job) -> None:
     job.step("Choosing the cores")
@@ -27,7 +24,7 @@ def run(job: Job) -> None:
     plans, sheets, waypoints = {}, [], []
     for group, sites in surveys.items():
         with about(job["sites"].name), about(group):
-            plan = plans[group] = choose_cores(sites, count=COUNT, seed=job["seed"], **settings)
+            plan = plans[group] = choose_cores(sites, seed=job["seed"], **settings)
         job.results += [{"group": group, **row} for row in plan.strata.to_dict("records")]
         sheets.append(plan.cores if group is None else plan.cores.assign(**{job["by"]: group}))
         # Such as "C03 S042": the third core, at site 42. B is a back-up.
@@ -39,7 +36,7 @@ def run(job: Job) -> None:
     sheet = pd.concat(sheets, ignore_index=True)
     write_field_files(job, "cores", sheet, waypoints=waypoints, blanks=["burrows", "shrimp"])
     job.step("Drawing the report")
-    cores_report(job.report, surveys, plans, count=COUNT, animals=job["animals"])
+    cores_report(job.report, surveys, plans, animals=job["animals"])
 
 
 def _read_surveys(job: Job) -> dict[str | None, gpd.GeoDataFrame]:
@@ -55,7 +52,7 @@ def _read_surveys(job: Job) -> dict[str | None, gpd.GeoDataFrame]:
     crs = metric_crs(table.frame(), job["work_crs"])
     return {
         group: gpd.GeoDataFrame(
-            {"site": _names(rows), COUNT: rows.numbers(count, minimum=0)},
+            {"site": _names(rows), "burrows": rows.numbers(count, minimum=0)},
             geometry=to_crs(rows.frame().geometry, crs, "the sites").to_numpy(),
             crs=crs,
         )

@@ -16,7 +16,8 @@ def test_five_equal_strata_two_cores_each_and_dense_backups_in_turn():
     plan = choose_cores(sites(np.arange(100)))
     assert plan.strata.low.tolist() == [0, 20, 40, 60, 80]
     assert plan.cores.stratum.tolist() == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5] + [5, 4] * 5
-    assert (plan.cores.burrows // 20 + 1 == plan.cores.stratum).all()
+    assert (plan.cores.quadrat_count // 20 + 1 == plan.cores.stratum).all()
+    assert plan.cores.burrows.isna().all()
     assert plan.cores.index.is_unique
     assert not plan.warnings
 
@@ -32,7 +33,7 @@ def test_few_different_counts_still_give_ten_cores():
     plan = choose_cores(sites([0] * 40 + [1] * 12 + [5]))
     assert plan.strata.n_sites.tolist() == [40, 12, 1]
     assert plan.strata.n_cores.tolist() == [2, 7, 1]
-    assert plan.cores.query("role == 'back-up'").burrows.tolist() == [1] * 5
+    assert plan.cores.query("role == 'back-up'").quadrat_count.tolist() == [1] * 5
     assert len(plan.warnings) == 3
 
 

@@ -9,6 +9,17 @@ import pandas as pd
 import pytest
 import shapely
 
+from spatial_shrimp.models.cohort.forecast import project
+from spatial_shrimp.models.cohort.population import Population
+from spatial_shrimp.models.cohort.start import Start
+from spatial_shrimp.spatial.bed import make_bed
+from spatial_shrimp.spatial.grts import design_survey
+from spatial_shrimp.survey.abundance import assess as assess_bed
+from spatial_shrimp.survey.ages import estimate_ages
+from spatial_shrimp.survey.core_sites import choose_cores
+from spatial_shrimp.survey.mortality import estimate_mortality
+from spatial_shrimp.survey.numbers_at_age import numbers_at_age
+
 X, Y = 417_000, 4_941_000
 MEAN_SHRIMP, MORTALITY = 110, 0.5
 
@@ -62,11 +73,11 @@ def chain(run_tool, tmp_path_factory):
         "--mortality-table", mortality.out / "mortality.csv", "--recruitment", 20, "--years", 3,
         "--leases", leases, "--threshold", 100,
     )  # fmt: skip
-    return assess, mortality, forecast
+    return folder, sites, cores, assess, mortality, forecast
 
 
 def test_the_forecast_starts_from_the_assessment(chain):
-    assess, mortality, forecast = chain
+    *_, assess, mortality, forecast = chain
     assessed, start = assess.results[0], forecast.results[0]
     assert assessed["n_sites"] == 80
     assert start["mean_density"] == pytest.approx(assessed["mean_density"], rel=1e-4)
@@ -83,3 +94,40 @@ def test_the_forecast_recovers_the_true_future(chain):
     leases = pd.read_csv(forecast.out / "leases.csv").set_index("lease")
     assert leases.years_over["east"] in ("0 to 2", "0 to 3")
     assert leases.years_over["west"] == "none"
+
+
+def test_python_gives_the_same_forecast(chain):
+    folder, site_sheet, core_sheet, *_, shell = chain
+    bed = make_bed(gpd.read_file(folder / "bed.gpkg"))
+    sites = design_survey(bed, sites=80).sites.assign(burrows=pd.read_csv(site_sheet).burrows)
+    cores = choose_cores(sites).cores[:14].copy()
+    typed = pd.read_csv(core_sheet)[:14]
+    assert cores.site.tolist() == typed.site.tolist()
+    cores[["burrows", "shrimp"]] = typed[["burrows", "shrimp"]].to_numpy()
+    abundance = assess_bed(
+        sites, bed, count="burrows", quadrat_area=0.25, cores=cores, core_area=0.125, cell_size=5
+    )
+    ages = estimate_ages(pd.read_csv(folder / "animals.csv"), rate=1.43)
+    numbers = numbers_at_age(ages, pd.DataFrame({"total": [abundance.total], "sd": [abundance.sd]}))
+    died = estimate_mortality(numbers.table)
+    forecast = project(
+        Population(
+            recruitment=20,
+            mortality=died.annual_mortality,
+            z_se=died.z_se,
+            recruit_age=2,
+            max_age=13,
+        ),
+        Start.assessed(abundance, numbers.table),
+        years=3,
+        threshold=abundance.calibration.predict(100),
+        leases=gpd.read_file(folder / "leases.gpkg").to_crs(4326).set_index("lease").geometry,
+    )
+    # The sheet rounds positions to a millimetre.
+    assert forecast.bed.q95.tolist() == pytest.approx(
+        [row["q95"] for row in shell.results], rel=1e-3
+    )
+    assert (
+        forecast.leases.years_over.tolist()
+        == pd.read_csv(shell.out / "leases.csv").years_over.tolist()
+    )

@@ -48,6 +48,7 @@ TABLES = {
     "series.csv": "year,recruits 2001,0 2002,1 2003, 2004,4 2005,35",
     "named.csv": "lease,year,kill 007,2015,0.9",
     "plans.csv": "plan,lease,year,kill early,all,2015,0.5 late,all,2016,1",
+    "split.csv": "plan,lease,year,kill early,all,2015,0.5 Early,all,2016,1",
     "percent.csv": "lease,year,kill 007,2015,90",
     "typo.csv": "lease,year,kill 0007x,2015,0.9",
     "nowhere.csv": "year,kill 2015,0.9",
@@ -165,6 +166,16 @@ def test_classes_without_a_density_map_are_weighted_by_area(run_tool):
     assert means(raster)[0] == pytest.approx(15)
 
 
+def test_monthly_salinity_is_averaged_unless_a_month_is_chosen(run_tool, tmp_path):
+    months = {"2014-06": np.ones(GRID.shape), "2014-07": np.where(WEST, 1, 3) * np.ones(GRID.shape)}
+    tags = dict.fromkeys(months, {"class_1": "low", "class_3": "high"})
+    write_raster(tmp_path / "salinity.tif", GRID, months, dtype="uint8", nodata=0, tags=tags)
+    words = "--density shrimp.tif --cells salinity.tif --multipliers zones.csv".split()
+    for month, east in (((), 10 + 15), (("--cells-band", "2014-07"), 10 + 30)):
+        first = band(run_tool("project", *RATES, *words, *month), "forecast.tif", "2015")[0]
+        assert first == pytest.approx(np.where(WEST, 50, east), abs=0.02)
+
+
 def test_no_multipliers_are_invented(run_tool):
     run = run_tool("project", *RATES, "--cells", "cells.csv")
     assert means(run) == pytest.approx([10, 15, 17.5])
@@ -193,6 +204,7 @@ def test_no_multipliers_are_invented(run_tool):
         ("--density shrimp.tif --leases leases.gpkg --treatments percent.csv", "type 0.8"),
         ("--density shrimp.tif --leases leases.gpkg --treatments typo.csv", "Did you mean '007'"),
         ("--density shrimp.tif --treatments nowhere.csv", "does not say where"),
+        ("--treatments split.csv", "is spelt 'early' above"),
         ("--cells habitat.tif --multipliers misspelt.csv", "Did you mean 'marsh'"),
         ("--cells habitat.tif --multipliers blank.csv", "Type 1 for no change"),
     ],

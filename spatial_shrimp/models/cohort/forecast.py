@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
+from geopandas import GeoSeries
 
 from spatial_shrimp.common import Floats, Ints, Progress, no_progress
 from spatial_shrimp.errors import InputError, counted, some, suggest
@@ -86,7 +87,7 @@ def project(
     threshold: float = np.inf,
     scales: Scales | None = None,
     settlement: str = "even",
-    leases: Mapping[str, shapely.Geometry] | None = None,
+    leases: Mapping[str, shapely.Geometry] | GeoSeries | None = None,
     likely: float = 0.5,
     treatments: Sequence[Treatment] = (),
     progress: Progress = no_progress,
@@ -94,8 +95,9 @@ def project(
     """Project `years` ahead. With no `start`, the bed is empty until the recruits of year 1.
 
     `threshold` is in the unit of the densities. Recruits settle evenly, or with "patchy" in
-    proportion to the starting map. `leases` are named polygons in the map's CRS; one is likely to
-    be over the threshold when its mean density is over in at least the share `likely` of the runs.
+    proportion to the starting map. `leases` is a GeoSeries indexed by name, or named polygons in
+    the map's CRS. One is likely to be over the threshold when its mean density is over in at least
+    the share `likely` of the runs.
     Every plan of `treatments` meets the same random numbers as doing nothing.
     """
     start = start or Start()
@@ -103,7 +105,7 @@ def project(
     _check(cells, years, runs, seed, threshold, likely, settlement)
     runs = runs if population.is_random or start.cv else 1
     shares, notes = age_shares(start, population)
-    on_map, sizes, lease_notes = place_leases(cells, leases or {})
+    on_map, sizes, lease_notes = place_leases(cells, {} if leases is None else leases)
     regions = [np.arange(len(cells.places)), *on_map.values()]
     plans, plan_notes = _plans(cells, treatments, years)
     _check_maps(len(cells.places), years, len(plans))

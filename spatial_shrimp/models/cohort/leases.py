@@ -5,18 +5,24 @@ from itertools import groupby
 
 import pandas as pd
 import shapely
+from geopandas import GeoSeries
 
 from spatial_shrimp.common import Ints
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.models.cohort.cells import Cells
+from spatial_shrimp.spatial.crs import to_crs
 
 MOSTLY = 0.9
 
 
 def place_leases(
-    cells: Cells, leases: Mapping[str, shapely.Geometry]
+    cells: Cells, leases: Mapping[str, shapely.Geometry] | GeoSeries
 ) -> tuple[dict[str, Ints], pd.DataFrame, list[str]]:
     """The cells of each lease that is on the map; every lease's area and mapped share; cautions."""
+    if isinstance(leases, GeoSeries):
+        grid = cells.start.grid
+        moved = to_crs(leases, grid.crs, "the leases") if grid else leases
+        leases = {str(name): parts.union_all() for name, parts in moved.groupby(level=0)}
     found = {name: cells.within(polygon) for name, polygon in leases.items()}
     on_map = {name: own for name, own in found.items() if len(own)}
     if leases and not on_map:

@@ -2,13 +2,29 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
+import pandas as pd
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.models.cohort.population import MAX_DENSITY, Population, check_range
 from spatial_shrimp.spatial.grid import Grid
+
+if TYPE_CHECKING:
+    from spatial_shrimp.spatial.surface import Surface
+
+
+class Assessed(Protocol):
+    """What a projection needs of the result of `assess`."""
+
+    @property
+    def surface(self) -> "Surface": ...
+    @property
+    def total(self) -> float: ...
+    @property
+    def sd(self) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,26 @@ class Start:
             raise InputError("Every part of the bed needs an area above 0.")
         check_range("--juvenile-share", self.juvenile_share, 0, 1)
         check_range("--start-cv", self.cv, 0, 10)
+
+    @classmethod
+    def assessed(cls, bed: Assessed, numbers: pd.DataFrame | None = None, year: int = 0) -> "Start":
+        """From the result of `assess`, and the table of `numbers_at_age` if there is one."""
+        by_age, juveniles = None, 0.0
+        if numbers is not None:
+            if numbers["age"].duplicated().any() and "year" in numbers:
+                numbers = numbers[numbers["year"].astype(str) == str(year)]
+            if numbers.empty or numbers["age"].duplicated().any():
+                raise InputError(f"The numbers at age need one row for each age in year {year}.")
+            by_age = dict(zip(numbers["age"], numbers["number"], strict=True))
+            juveniles = float(np.nanmax([0, *numbers.get("juvenile_share", ())]))
+        return cls(
+            bed.surface.to_array(),
+            bed.surface.grid,
+            year=year,
+            numbers_at_age=by_age,
+            juvenile_share=juveniles,
+            cv=bed.sd / bed.total if bed.total else 0.0,
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
