@@ -87,7 +87,7 @@ def _click_option(option: kinds.Option) -> click.Option:
         [option.flag, option.name],
         multiple=option.repeatable,
         metavar="|".join(option.choices) if isinstance(option, kinds.Choice) else option.metavar,
-        help=f"{option.label}. {option.help}" + (f"  [{note}]" if note else ""),
+        help=option.description + (f"  [{note}]" if note else ""),
     )
 
 
@@ -101,9 +101,23 @@ def rerun(summary: Path, changed_inputs: bool, out: Path, as_json: bool, events:
         saved = read_summary(summary)
         folder = (summary if summary.is_dir() else summary.parent).absolute()
         given = saved_settings(saved, folder, changed_inputs=changed_inputs)
-        _run(tools.get_tool(saved["tool"]), given, out, as_json, events)
+        _run(_find(saved["tool"]), given, out, as_json, events)
 
     _guarded(repeat, events)
+
+
+@command.command(params=_output_options())
+def demo(out: Path, as_json: bool, events: bool) -> None:
+    """Run every tool on the sample data, and write an index.html."""
+    _guarded(lambda: _run(_find("demo"), {}, out, as_json, events), events)
+
+
+def _find(name: str) -> Tool:
+    if name != "demo":
+        return tools.get_tool(name)
+    from spatial_shrimp.demo import DEMO
+
+    return DEMO
 
 
 def _run(tool: Tool, given: Mapping[str, Any], out: Path, as_json: bool, events: bool) -> None:
@@ -116,7 +130,7 @@ def _run(tool: Tool, given: Mapping[str, Any], out: Path, as_json: bool, events:
     columns = {headline.name: headline.label for headline in tool.headlines}
     click.echo(textwrap.fill(summary["answer"], 100) + "\n")
     click.echo(text_table(summary["results"], columns))
-    click.echo(f"\nReport: {out / REPORT}")
+    click.echo(f"\nReport: {out / ('index.html' if 'index.html' in summary['files'] else REPORT)}")
 
 
 def _guarded(work: Callable[[], None], events: bool) -> None:

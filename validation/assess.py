@@ -1,21 +1,25 @@
 """The bed assessment beside gstat, spsurvey and simulated truth."""
 
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from scripts.pages import Section, Status, shared
+from spatial_shrimp.errors import InputError
 from spatial_shrimp.survey.abundance import assess
+from spatial_shrimp.survey.calibration import FEWEST_CORES
 from spatial_shrimp.survey.design_based import local_variance
 from spatial_shrimp.survey.interval import Estimate
 from validation.simulated_beds import CORE_AREA, KINDS, QUADRAT_AREA, survey, true_bed
 
 SURVEYS_PER_KIND = 500
 SEED = 2026
-REPORTED, PAPER, DESIGN, NO_CORES = "reported", "paper", "design", "no cores"
+REPORTED, PAPER, DESIGN, NO_CORES, BARE = "reported", "paper", "design", "no cores", "bare"
 
 
 def run() -> Section:
@@ -36,9 +40,10 @@ def _one(job: tuple[str, tuple[int, ...]]) -> list[dict[str, object]]:
     rng = np.random.default_rng(seed)
     truth = true_bed(kind, rng)
     found = survey(truth, rng)
-    counts = {"count": "burrows", "quadrat_area": QUADRAT_AREA, "cell_size": 2.0}
-    shrimp = assess(found.sites, truth.bed, cores=found.cores, core_area=CORE_AREA, **counts)  # type: ignore[arg-type]
-    burrows = assess(found.sites, truth.bed, **counts)  # type: ignore[arg-type]
+    counts: dict[str, Any] = {"count": "burrows", "quadrat_area": QUADRAT_AREA, "cell_size": 2.0}
+    cored = {**counts, "cores": found.cores, "core_area": CORE_AREA}
+    shrimp = assess(found.sites, truth.bed, **cored)
+    burrows = assess(found.sites, truth.bed, **counts)
     assert shrimp.design is not None
 
     def score(interval: str, estimate: Estimate, true: float) -> dict[str, object]:
@@ -50,12 +55,17 @@ def _one(job: tuple[str, tuple[int, ...]]) -> list[dict[str, object]]:
             "bias": estimate.total / true - 1,
         }
 
-    return [
+    scores = [
         score(REPORTED, shrimp, truth.total),
         score(PAPER, shrimp.paper, truth.total),
         score(DESIGN, shrimp.design, truth.total),
         score(NO_CORES, burrows, truth.total_burrows),
     ]
+    if kind == KINDS[-1] and np.count_nonzero(found.cores.burrows) >= FEWEST_CORES:
+        with suppress(InputError):  # The few cores that have burrows may all have as many.
+            bare = assess(found.sites, truth.bed, bare_is_empty=True, **cored)
+            scores.append(score(BARE, bare, truth.total))
+    return scores
 
 
 def _coverage(section: Section, scores: pd.DataFrame) -> None:
@@ -90,6 +100,15 @@ def _coverage(section: Section, scores: pd.DataFrame) -> None:
         {"Bed": it, **{name: ", ".join(cells(key, it).values()) for key, name in others.items()}}
         for it in kinds
     )
+    bare = cells(BARE, KINDS[-1])
+    section.text(
+        "Without cores the interval is wider than it needs to be, because resampling blocks counts "
+        "broad trends as noise. On mostly empty beds the regression's intercept puts shrimp on "
+        "bare ground, which biases the total; `assess` warns of it. With `--bare-is-empty`, in the "
+        f"{(scores.interval == BARE).sum()} such surveys that had enough cores with burrows, the "
+        f"interval covers {bare['Covers']}, its width is {bare['Width']} and the bias is "
+        f"{bare['Bias']}."
+    )
 
 
 def _peers(section: Section) -> None:
@@ -109,11 +128,12 @@ def _peers(section: Section) -> None:
     }
     xy = np.array([[0, 10, 23, 4, 17, 31, 8, 26], [0, 3, 1, 12, 14, 11, 25, 27]], float).T
     variance = local_variance(xy, np.array([2, 5, 9, 1, 7, 12, 0, 6.0]), 0.01)
+    rmse = {year: fit.surface.cv_rmse for year, fit in fits.items()}
     comparisons = [
         ("2015 total (million)", "gstat 2.1", 2026.2, fits[2015].total / 1e6, 10, ".1f"),
         ("2017 total (million)", "gstat 2.1", 4428.4, fits[2017].total / 1e6, 22, ".1f"),
-        ("2015 leave-one-out RMSE", "gstat 2.1", 0.12548218, fits[2015].surface.cv_rmse, 1e-6, ".8f"),
-        ("2017 leave-one-out RMSE", "gstat 2.1", 0.27685589, fits[2017].surface.cv_rmse, 1e-6, ".8f"),
+        ("2015 leave-one-out RMSE", "gstat 2.1", 0.12548218, rmse[2015], 1e-6, ".8f"),
+        ("2017 leave-one-out RMSE", "gstat 2.1", 0.27685589, rmse[2017], 1e-6, ".8f"),
         ("2015 total (billion)", "published, by kriging", 2.0, fits[2015].total / 1e9, 0.05, ".1f"),
         ("Local variance, 8 made-up sites", "spsurvey 5.6", 617589.477, variance, 1e-3, ".3f"),
     ]  # fmt: skip
@@ -133,10 +153,10 @@ def _peers(section: Section) -> None:
     )
     latest = fits[2015]
     assert latest.design is not None
+    ours, by_design = (it.sd / it.total for it in (latest, latest.design))
     section.text(
-        f"The published 2015 kriging estimate has a CV of 3%. Ours is {latest.sd / latest.total:.0%}"
-        f" and the design-based one {latest.design.sd / latest.design.total:.0%}: resampling blocks "
-        "counts broad trends as noise, so it is cautious on an evenly spread survey of a smooth "
-        f"ground. The ghost shrimp paper's Tables 1 and 2 are {Status.NOT_REPRODUCED}: its survey "
+        f"The published 2015 kriging estimate has a CV of 3%. Ours is {ours:.0%} and the "
+        f"design-based one {by_design:.0%}. "
+        f"The ghost shrimp paper's Tables 1 and 2 are {Status.NOT_REPRODUCED}: its survey "
         "is not public, and the sample data only imitate them."
     )

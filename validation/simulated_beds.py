@@ -68,7 +68,7 @@ def true_bed(
     total: float | None = None,
     line: tuple[float, float] = (21.63, 0.41),
 ) -> TrueBed:
-    """`line` is the paper's pooled regression. Its intercept fades out where there are no burrows."""
+    """`line` is the paper's pooled regression. Its intercept fades out on bare ground."""
     outline = random_outline(rng) if outline is None else outline
     grid = Grid.covering(outline.bounds, 2.0, UTM_10N)
     inside = shapely.contains_xy(outline, *np.meshgrid(grid.x, grid.y))
@@ -110,7 +110,7 @@ def survey(truth: TrueBed, rng: np.random.Generator, sites: int = 100, cores: in
 
 
 def _stratified(counts: np.ndarray, cores: int, rng: np.random.Generator) -> np.ndarray:
-    """Five strata of equal numbers of sites; where over a fifth are empty, those are one stratum."""
+    """Five strata of as many sites each. Where over a fifth are empty, those are one stratum."""
     order = np.lexsort((rng.random(len(counts)), counts))
     empty = int((counts == 0).sum())
     if len(counts) / 5 < empty <= len(counts) - 2 * cores:

@@ -43,6 +43,11 @@ class Job:
     def __getitem__(self, name: str) -> Any:
         return self.settings[name]
 
+    @property
+    def out(self) -> Path:
+        """The user's output folder. Write to `output(...)`, not here."""
+        return self._folder.path
+
     def source(self, name: str, path: Path | None = None) -> Source:
         """The input `name`, or a `path` that came with it, ready for a reader."""
         if path is not None:

@@ -35,6 +35,11 @@ class Option:
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
 
+    @property
+    def description(self) -> str:
+        """The label and the help, for where there is no dialog to show them apart."""
+        return self.help if self.help.startswith(self.label) else f"{self.label}. {self.help}"
+
     def parse(self, value: Any) -> Any:
         return str(value)
 

@@ -17,7 +17,10 @@ REPORT = "report.html"
 
 _MAX_BYTES = 500_000_000
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_CASES = (str.lower, str.upper)
 _SQLITE_HEADER_BYTES = 100
+_SUMMARY = {"format": int, "tool": str, "settings": dict, "inputs": dict, "results": list}
+_INPUT = {"path": str, "sha256": str}
 
 
 def plain(value: Any) -> Any:
@@ -64,7 +67,8 @@ def describe_input(path: Path, out: Path) -> dict[str, Any]:
     return record
 
 
-_CASES = (str.lower, str.upper)
+def _has(record: Any, shape: Mapping[str, type]) -> bool:
+    return isinstance(record, dict) and all(isinstance(record.get(k), shape[k]) for k in shape)
 
 
 def read_summary(path: Path) -> dict[str, Any]:
@@ -79,10 +83,7 @@ def read_summary(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (ValueError, RecursionError):
         summary = None
-    shape = {"format": int, "tool": str, "settings": dict, "inputs": dict, "results": list}
-    if not isinstance(summary, dict) or not all(
-        isinstance(summary.get(key), kind) for key, kind in shape.items()
-    ):
+    if not (_has(summary, _SUMMARY) and all(_has(it, _INPUT) for it in summary["inputs"].values())):
         raise InputError(f"{path} is not a summary that Spatial Shrimp wrote.")
     if summary["format"] > FORMAT:
         raise InputError(

@@ -146,8 +146,8 @@ def _add_uncertainty(page: Page, series: Series) -> None:
             "interval treats that regression as exact, so it is too narrow, and is shown only for "
             "comparison."
             if cored
-            else ". The paper's interval uses the same resamples, with no allowance for skew or "
-            "for the small number of blocks."
+            else ". That errs on the wide side where density changes smoothly. The paper's "
+            "interval uses the same resamples, with no allowance for skew or for few blocks."
         )
         + " The design-based estimate is the bed's area times the mean of the sites inside it. "
         "It uses no map, and is unbiased if the sites were placed at random or by GRTS."
@@ -162,12 +162,14 @@ def _advice(group: Group, survey: Abundance) -> str:
     """Doubling either effort about halves its part of the variance."""
     if survey.calibration is None or survey.sd == 0:
         return ""
+    # More quadrats remove only the local part of their variance, and none of the broad trends'.
+    quadrats = min(survey.from_sites.value, survey.local_variance) / survey.sd**2
     cores = survey.share_from_cores
-    by_cores, by_quadrats = (1 - math.sqrt(1 - share / 2) for share in (cores, 1 - cores))
+    by_cores, by_quadrats = (1 - math.sqrt(1 - share / 2) for share in (cores, quadrats))
     return (
-        f"More {'cores' if cores > 0.5 else 'quadrats'} would help most{words.of_group(group)}. "
+        f"More {'cores' if cores > quadrats else 'quadrats'} would help most{words.of_group(group)}. "
         f"Another {len(survey.calibration.burrows)} cores would narrow the interval by about "
-        f"{by_cores:.0%}, and another {survey.n_sites} quadrats by up to {by_quadrats:.0%}."
+        f"{by_cores:.0%}, and another {survey.n_sites} quadrats by about {by_quadrats:.0%}."
     )
 
 

@@ -56,7 +56,7 @@ def add_cross_validation(page: Page, surfaces: Surfaces, label: str) -> None:
     page.section("How well the map predicts")
     blocks = next(iter(surfaces.values())).validation.blocks
     page.text(
-        f"Each {'block of sites' if blocks else 'site'} was left out in turn and predicted from the "
+        f"Each {'block' if blocks else 'site'} was left out in turn and predicted from the "
         "others. RMSE is the typical miss. Where it is no smaller than the spread of the sites, "
         "the map's pattern says no more than their mean does."
     )

@@ -1,5 +1,6 @@
 """One survey of one bed: the density map, the total and its interval."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -56,6 +57,8 @@ class Abundance(Estimate):
     """The area times the mean of the sites inside the bed, if there are enough of them."""
     from_sites: Variance
     from_cores: Variance
+    local_variance: float
+    """The design-based variance from the sites, which leaves out the bed's broad trends."""
     line_totals: Floats
     """The total under each draw of the regression line."""
     blocks: Blocks
@@ -93,6 +96,7 @@ def assess(
     density: str | None = None,
     cores: pd.DataFrame | Calibration | None = None,
     core_area: float | str | None = None,
+    bare_is_empty: bool = False,
     power: float | None = None,
     neighbours: int | None = None,
     cell_size: float | None = None,
@@ -111,14 +115,15 @@ def assess(
 
     Name a `count` column with the `quadrat_area` (m², or a column of them), or a `density` column.
     With `cores` (columns `burrows` and `shrimp`, each counted in `core_area` m²) the total is of
-    shrimp; without, it is of what was counted. Give `grid` to align several maps.
+    shrimp; without, it is of what was counted. `bare_is_empty` gives sites with no burrows no
+    shrimp, in place of the regression's intercept. Give `grid` to align several maps.
     """
     _check_settings(threshold, threshold_unit, resamples)
     outline = make_bed(bed, work_crs=work_crs)
     grid = grid or grid_over([outline], cell_size)
     values = _densities(sites, count, quadrat_area, density)
     counted = place_sites(sites, values, outline, fewest=FEWEST_SITES, drop_outside=drop_outside)
-    line = cores if cores is None or isinstance(cores, Calibration) else fit_cores(cores, core_area)
+    line = calibrate(cores, core_area, bare_is_empty) if isinstance(cores, pd.DataFrame) else cores
     mapped = replace(counted, values=line.predict(counted.values)) if line else counted
     surface = fit_surface(mapped, outline, grid, power, neighbours, None, validation, block_size)
 
@@ -134,15 +139,11 @@ def assess(
     block_totals = resample_blocks(areas[used], mapped.values[used], blocks, resamples, site_rng)
     # Drawing n blocks from n understates the variance by (n − 1) / n.
     from_sites = Variance(block_totals.var() * blocks.count / (blocks.count - 1), blocks.count - 1)
-    lines = line.draw_lines(resamples, core_rng) if line else None
-    line_totals = np.full(resamples, total)
-    from_cores = NO_VARIANCE
-    if line and lines is not None:
-        line_totals = resample_lines(areas, counted.values, lines)
-        from_cores = Variance(float(line_totals.var(ddof=1)), line.fit.df)
+    lines = line.draw_lines(resamples, core_rng) if line else np.empty((0, 2))
+    line_totals, from_cores = _line_spread(areas, counted.values, line, lines)
 
     whole = estimate(total, from_sites + from_cores)
-    design, design_sd = _design_based(surface, counted.values, line, lines)
+    design, local = _design_based(surface, counted.values, line, lines)
     low, high = np.quantile(block_totals, (0.025, 0.975))
     return Abundance(
         **vars(whole),
@@ -153,21 +154,16 @@ def assess(
         design=design,
         from_sites=from_sites,
         from_cores=from_cores,
+        local_variance=local,
         line_totals=line_totals,
         blocks=blocks,
         threshold=Threshold(threshold, threshold_unit, area_above),
         warnings=(
             *surface.warnings,
             *(line.warnings if line else ()),
-            *cautions(whole, design, design_sd, counted.values, areas, line),
+            *cautions(whole, design, math.sqrt(local), counted.values, areas, line),
         ),
     )
-
-
-def fit_cores(cores: pd.DataFrame, core_area: float | str | None) -> Calibration:
-    if core_area is None:
-        raise InputError("Cores need --core-area: the area of one core in m², such as 0.125.")
-    return calibrate(cores, core_area)
 
 
 def _check_settings(threshold: float, unit: str, resamples: int) -> None:
@@ -204,19 +200,26 @@ def _sum_over_bed(
     return areas, min(above, surface.bed.area_m2)
 
 
+def _line_spread(
+    areas: Floats, counted: Floats, line: Calibration | None, lines: Floats
+) -> tuple[Floats, Variance]:
+    """The total under each draw of the regression line, and their variance."""
+    if line is None:
+        return np.zeros(1), NO_VARIANCE
+    totals = resample_lines(areas * line.applies_to(counted), counted, lines)
+    return totals, Variance(float(totals.var(ddof=1)), line.fit.df)
+
+
 def _design_based(
-    surface: Surface, counted: Floats, line: Calibration | None, lines: Floats | None
+    surface: Surface, counted: Floats, line: Calibration | None, lines: Floats
 ) -> tuple[Estimate | None, float]:
-    """The estimate, and the part of its standard deviation that is due to the sites."""
+    """The estimate, and the part of its variance that is due to the sites."""
     inside = surface.sites.inside
     count = int(inside.sum())
     if count < NEIGHBOURHOOD:
-        return None, 0.0
+        return None, math.inf
     each = surface.bed.area_m2 / count
     values = surface.sites.values[inside]
     from_sites = Variance(local_variance(surface.sites.xy[inside], values, 1 / each), count - 1)
-    from_cores = NO_VARIANCE
-    if line and lines is not None:
-        totals = resample_lines(np.full(count, each), counted[inside], lines)
-        from_cores = Variance(float(totals.var(ddof=1)), line.fit.df)
-    return estimate(each * float(values.sum()), from_sites + from_cores), from_sites.sd
+    _, from_cores = _line_spread(np.full(count, each), counted[inside], line, lines)
+    return estimate(each * float(values.sum()), from_sites + from_cores), from_sites.value

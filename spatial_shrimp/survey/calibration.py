@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatial_shrimp.common import Floats
+from spatial_shrimp.common import Bools, Floats
 from spatial_shrimp.errors import InputError, counted
 from spatial_shrimp.spatial.sites import numbers
 from spatial_shrimp.survey.linear import FTest, LinearFit, f_test, fit_linear
@@ -21,6 +21,8 @@ class Calibration:
     burrows: Floats
     shrimp: Floats
     fit: LinearFit
+    bare_is_empty: bool
+    """Ground with no burrows holds no shrimp, whatever the intercept."""
     warnings: tuple[str, ...]
 
     @property
@@ -32,7 +34,11 @@ class Calibration:
         return float(self.fit.coefficients[1])
 
     def predict(self, burrows: Floats | float) -> Floats:
-        return np.maximum(0.0, self.intercept + self.slope * np.asarray(burrows))
+        line = np.maximum(0.0, self.intercept + self.slope * np.asarray(burrows))
+        return line * self.applies_to(burrows)
+
+    def applies_to(self, burrows: Floats | float) -> Bools:
+        return (np.asarray(burrows) > 0) | (not self.bare_is_empty)
 
     def draw_lines(self, count: int, rng: np.random.Generator) -> Floats:
         """Rows of (intercept, slope) that the cores would also have allowed."""
@@ -54,14 +60,21 @@ class Ancova:
     """burrows × group against burrows + group."""
 
 
-def calibrate(cores: pd.DataFrame, core_area: float | str) -> Calibration:
+def calibrate(
+    cores: pd.DataFrame, core_area: float | str | None, bare_is_empty: bool = False
+) -> Calibration:
     """Fit the columns `burrows` and `shrimp`, each counted in one core of `core_area` m²."""
-    area = sample_area(cores, core_area, "core")
-    burrows, shrimp = (numbers(cores, name, minimum=0) / area for name in ("burrows", "shrimp"))
-    known = np.isfinite(burrows + shrimp)
-    blanks = [f"Left out {counted(int((~known).sum()), 'core')} with a blank."] * (not known.all())
-    order = np.lexsort((shrimp[known], burrows[known]))
-    burrows, shrimp = burrows[known][order], shrimp[known][order]
+    burrows, shrimp = core_densities(cores, core_area)
+    notes = []
+    if len(burrows) < len(cores):
+        notes.append(f"Left out {counted(len(cores) - len(burrows), 'core')} with a blank.")
+    if bare_is_empty:
+        if hidden := np.count_nonzero(shrimp[burrows == 0]):
+            notes.append(
+                f"{counted(hidden, 'core')} with no burrows held shrimp, so --bare-is-empty may "
+                "make the total too low."
+            )
+        burrows, shrimp = burrows[burrows > 0], shrimp[burrows > 0]
     if len(burrows) < FEWEST_CORES:
         raise InputError(
             f"Too few cores: {len(burrows)} with both counts, and a regression needs at least "
@@ -69,20 +82,31 @@ def calibrate(cores: pd.DataFrame, core_area: float | str) -> Calibration:
         )
     if not shrimp.any():
         flat = LinearFit(np.zeros(2), np.zeros((2, 2)), shrimp, 0.0, len(shrimp) - 2, np.nan)
-        return Calibration(burrows, shrimp, flat, (*blanks, "No core held a shrimp."))
+        return Calibration(burrows, shrimp, flat, bare_is_empty, (*notes, "No core held a shrimp."))
     if np.ptp(burrows) == 0:
         raise InputError(
             "Every core has the same number of burrows, so no line can be fitted. Take cores "
             "from both sparse and dense ground."
         )
     fit = fit_linear(np.column_stack([np.ones_like(burrows), burrows]), shrimp)
-    return Calibration(burrows, shrimp, fit, (*blanks, *_weakness(fit)))
+    return Calibration(burrows, shrimp, fit, bare_is_empty, (*notes, *_weakness(fit)))
 
 
-def ancova(calibrations: Sequence[tuple[Floats, Floats]]) -> Ancova:
+def core_densities(cores: pd.DataFrame, core_area: float | str | None) -> tuple[Floats, Floats]:
+    """Burrows and shrimp per m², without the blanks, in an order that ignores the rows'."""
+    if core_area is None:
+        raise InputError("Cores need --core-area: the area of one core in m², such as 0.125.")
+    area = sample_area(cores, core_area, "core")
+    burrows, shrimp = (numbers(cores, name, minimum=0) / area for name in ("burrows", "shrimp"))
+    order = np.lexsort((shrimp, burrows))
+    order = order[np.isfinite(burrows + shrimp)[order]]
+    return burrows[order], shrimp[order]
+
+
+def ancova(groups: Sequence[tuple[Floats, Floats]]) -> Ancova:
     """Compare groups, each given as its cores' burrows and shrimp."""
-    burrows, shrimp = (np.concatenate(column) for column in zip(*calibrations, strict=True))
-    member = np.repeat(np.eye(len(calibrations)), [len(x) for x, _ in calibrations], axis=0)
+    burrows, shrimp = (np.concatenate(column) for column in zip(*groups, strict=True))
+    member = np.repeat(np.eye(len(groups)), [len(x) for x, _ in groups], axis=0)
     one_line = fit_linear(np.column_stack([np.ones_like(burrows), burrows]), shrimp)
     parallel = fit_linear(np.column_stack([member, burrows]), shrimp)
     separate = fit_linear(np.column_stack([member, member * burrows[:, None]]), shrimp)

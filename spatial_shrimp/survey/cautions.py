@@ -56,7 +56,7 @@ def _reach_of_the_line(counted: Floats, shares: Floats, line: Calibration) -> li
     if bare > 0.1:
         found.append(
             f"{bare:.0%} of the total comes from sites with no burrows, because the regression "
-            f"gives {line.intercept:.1f} shrimp per m² there. Check that against cores on bare "
-            "ground."
+            f"gives {line.intercept:.1f} shrimp per m² there, and it may be far too high. If "
+            "ground with no burrows holds no shrimp, add --bare-is-empty."
         )
     return found

@@ -6,17 +6,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
 from spatial_shrimp.common import Progress, no_progress
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.spatial.bed import Bed, Edge, make_bed
-from spatial_shrimp.spatial.sites import numbers
 from spatial_shrimp.spatial.surface import grid_over
-from spatial_shrimp.survey.abundance import Abundance, assess, fit_cores
-from spatial_shrimp.survey.calibration import Ancova, Calibration, ancova, sample_area
+from spatial_shrimp.survey.abundance import Abundance, assess
+from spatial_shrimp.survey.calibration import Ancova, Calibration, ancova, calibrate, core_densities
 from spatial_shrimp.survey.groups import Group, about, group_name, split, with_groups
 from spatial_shrimp.survey.interval import Variance
 from spatial_shrimp.survey.linear import t_quantile
@@ -59,6 +57,7 @@ def assess_series(
     cores: pd.DataFrame | None = None,
     core_area: float | str | None = None,
     regression: Regression = "separate",
+    bare_is_empty: bool = False,
     cell_size: float | None = None,
     work_crs: Any = None,
     progress: Progress = no_progress,
@@ -71,11 +70,13 @@ def assess_series(
     parts = split(sites, by)
     beds = beds_for(list(parts), bed, work_crs)
     grid = grid_over(list(beds.values()), cell_size)
-    pooled = None if cores is None else fit_cores(cores, core_area)
+    pooled = None if cores is None else calibrate(cores, core_area, bare_is_empty)
     lines: dict[Group, Calibration | None] = dict.fromkeys(parts, pooled)
     comparison, warnings = None, []
     if cores is not None and core_area is not None and by is not None:
-        own, comparison, warnings = _group_lines(cores, core_area, by, list(parts), regression)
+        own, comparison, warnings = _group_lines(
+            cores, core_area, by, list(parts), regression, bare_is_empty
+        )
         lines.update(own)
 
     surveys = {}
@@ -106,7 +107,12 @@ def beds_for(
 
 
 def _group_lines(
-    cores: pd.DataFrame, area: float | str, by: str, groups: list[Group], regression: Regression
+    cores: pd.DataFrame,
+    area: float | str,
+    by: str,
+    groups: list[Group],
+    regression: Regression,
+    bare_is_empty: bool,
 ) -> tuple[dict[Group, Calibration], Ancova | None, list[str]]:
     if regression not in ("separate", "pooled"):
         raise InputError(f"The regression is 'separate' or 'pooled', not '{regression}'.")
@@ -114,13 +120,7 @@ def _group_lines(
         note = f"The cores have no column '{by}', so one regression serves all the surveys."
         return {}, None, [note] * (regression == "separate" and len(groups) > 1)
     parts = split(cores, by)
-    per_m2 = [
-        np.array([numbers(part, name) for name in ("burrows", "shrimp")])
-        / sample_area(part, area, "core")
-        for part in parts.values()
-    ]
-    known = [pair[:, np.isfinite(pair).all(axis=0)] for pair in per_m2]
-    test = ancova([(x, y) for x, y in known]) if len(parts) > 1 else None
+    test = ancova([core_densities(it, area) for it in parts.values()]) if len(parts) > 1 else None
     if regression == "pooled":
         differ = test is not None and (test.intercepts.p < 0.05 or test.slopes.p < 0.05)
         note = f"The cores differ by '{by}' (ANCOVA, p < 0.05), so pooling them biases the totals."
@@ -128,7 +128,7 @@ def _group_lines(
     lines = {}
     for group in groups:
         with about(group):
-            lines[group] = fit_cores(parts.get(group, cores[:0]), area)
+            lines[group] = calibrate(parts.get(group, cores[:0]), area, bare_is_empty)
     return lines, test, []
 
 

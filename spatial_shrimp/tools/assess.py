@@ -7,7 +7,15 @@ import pandas as pd
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame import options
 from spatial_shrimp.frame.job import Job
-from spatial_shrimp.frame.options import Choice, Column, Integer, Number, NumberOrColumn, Vector
+from spatial_shrimp.frame.options import (
+    Choice,
+    Column,
+    Flag,
+    Integer,
+    Number,
+    NumberOrColumn,
+    Vector,
+)
 from spatial_shrimp.frame.standard import SEED, WORK_CRS
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
 from spatial_shrimp.io.points import read_points
@@ -72,7 +80,11 @@ def _cores(job: Job, by: str | None) -> dict[str, Any]:
     own_by = by and table.find(by)
     cores = pd.DataFrame(shared.checked_frame(table, own_by, list(names), minimum=0))
     cores = cores.rename(columns={**names, own_by: by})
-    return {"cores": cores, "core_area": area, "regression": job["regression"]}
+    return {
+        "cores": cores,
+        "core_area": area,
+        **{it: job[it] for it in ("regression", "bare_is_empty")},
+    }
 
 
 def _write(job: Job, series: Series) -> None:
@@ -150,6 +162,12 @@ TOOL = Tool(
             choices=("separate", "pooled"),
             default="separate",
             advanced=True,
+        ),
+        Flag(
+            "bare_is_empty",
+            "No burrows means no shrimp",
+            "Give sites with no burrows no shrimp, in place of the regression's intercept. Use "
+            "it where much of the bed is bare.",
         ),
         *shared.IDW_OPTIONS,
         Integer(

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FLATS := sample_data/idaho_flats
+
+.PHONY: demo test lint plugin docs samples validate bench check-wheel
+
+demo: .venv/core
+	$(BIN)/spatial-shrimp assess --bed $(FLATS)/walk.gpx --by year \
+		--sites $(FLATS)/quadrats.csv --count burrows --quadrat-area 0.25 \
+		--cores $(FLATS)/cores.csv --core-area 0.125 --out out/demo
+
+test: .venv/all
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+plugin: .venv/core
+	$(BIN)/python -m scripts.build_plugin
+
+docs: .venv/core
+	$(BIN)/python -m scripts.reference
+
+samples: .venv/core
+	$(BIN)/python -m scripts.samples
+
+validate: .venv/all
+	$(BIN)/python -m validation $(TOPICS)
+
+bench: .venv/all
+	$(BIN)/python -m benchmarks $(TOPICS)
+
+check-wheel: .venv/all
+	$(BIN)/python -m scripts.check_install wheel
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/core: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/all: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bayes,cluster,dev]'
+	@touch $@ .venv/core

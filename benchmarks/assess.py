@@ -1,0 +1,92 @@
+"""The whole assessment beside the same work scripted in gstat."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from benchmarks.measure import Usage, best_time, process, program, tool
+from scripts.pages import Section
+from spatial_shrimp.survey.abundance import assess
+from validation.simulated_beds import CORE_AREA, QUADRAT_AREA, Survey, TrueBed, survey, true_bed
+
+CELL_SIZE = 2.0
+
+
+def run() -> Section:
+    section = Section("Bed assessment")
+    rng = np.random.default_rng(1)
+    truth = true_bed("patchy", rng)
+    with tempfile.TemporaryDirectory() as scratch:
+        _beside_gstat(section, truth, survey(truth, rng), Path(scratch))
+        section.text("Growth with the number of sites, for the whole command:")
+        usages = {
+            sites: _command(truth, survey(truth, rng, sites), Path(scratch))
+            for sites in (100, 1_000, 10_000)
+        }
+    section.table(
+        {
+            "Sites": f"{sites:,}",
+            "Time (s)": f"{it.seconds:.1f}",
+            "Memory (MB)": f"{it.megabytes:.0f}",
+        }
+        for sites, it in usages.items()
+    )
+    return section
+
+
+def _command(truth: TrueBed, found: Survey, folder: Path) -> Usage:
+    sites = found.sites.get_coordinates().assign(burrows=found.sites.burrows)
+    sites.to_csv(folder / "sites.csv", index=False)
+    found.cores[["burrows", "shrimp"]].to_csv(folder / "cores.csv", index=False)
+    truth.bed.to_frame().to_file(folder / "bed.gpkg")
+    return tool(
+        *("assess", "--bed", folder / "bed.gpkg", "--sites", folder / "sites.csv"),
+        *("--crs", truth.bed.crs, "--quadrat-area", QUADRAT_AREA, "--cell-size", CELL_SIZE),
+        *("--cores", folder / "cores.csv", "--core-area", CORE_AREA),
+        *("--out", folder / "out", "--json"),
+    )
+
+
+def _beside_gstat(section: Section, truth: TrueBed, found: Survey, folder: Path) -> None:
+    whole = min((_command(truth, found, folder) for _ in range(3)), key=lambda it: it.seconds)
+    ours = json.loads(whole.stdout)["results"][0]
+    in_python = best_time(
+        lambda: assess(
+            found.sites,
+            truth.bed,
+            count="burrows",
+            quadrat_area=QUADRAT_AREA,
+            cores=found.cores,
+            core_area=CORE_AREA,
+            cell_size=CELL_SIZE,
+        )
+    )
+    x, y = np.meshgrid(truth.grid.x, truth.grid.y)
+    inside = shapely.contains_xy(truth.bed.geometry, x, y)
+    pd.DataFrame({"x": x[inside], "y": y[inside]}).to_csv(folder / "cells.csv", index=False)
+    script = Path(__file__).with_name("gstat_assess.R")
+    peer = process(program("Rscript"), script, folder, CELL_SIZE, ours["block_size"])
+    power, neighbours, total, search, resampling = map(float, peer.stdout.split())
+    section.text(
+        f"100 quadrats and 10 cores on a synthetic 6 ha bed of {inside.sum():,} cells, with the "
+        "search over 102 settings and 2,000 resamples. The gstat script spends "
+        f"{search:.0f} s on the search and {resampling:.0f} s on the resamples, for each of which "
+        "it maps the bed again; we find each site's weight once. It chooses power "
+        f"{power:g} with {neighbours:g} neighbours and we {ours['power']:g} with "
+        f"{ours['neighbours']}; the totals differ by {abs(total / ours['total'] - 1):.2%}."
+    )
+    times = {"The command, with start-up, files and report": whole.seconds, "In Python": in_python}
+    section.table(
+        {
+            "Ours": name,
+            "Time (s)": f"{seconds:.3g}",
+            "gstat (s)": f"{peer.seconds:.0f}",
+            "Ratio": f"{peer.seconds / seconds:,.0f}×",
+            "Target": section.target("30×", peer.seconds / seconds >= 30),
+        }
+        for name, seconds in times.items()
+    )
