@@ -1,5 +1,6 @@
 """Types that every layer shares."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -15,3 +16,11 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """The default for callers who do not watch."""
+
+
+def natural_order(label: str) -> tuple[int, float | list[float | str], str]:
+    """A sort key: numbers by value, then names with "site 2" before "site 10"."""
+    if re.fullmatch(r"-?\d+(\.\d+)?", label):
+        return 0, float(label), label
+    parts = re.split(r"(\d+)", label.casefold())
+    return 1, [float(part) if i % 2 else part for i, part in enumerate(parts)], label

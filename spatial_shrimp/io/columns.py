@@ -10,9 +10,17 @@ from spatial_shrimp.common import Bools
 from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.io.cells import Cells, Texts
 from spatial_shrimp.io.dates import orders_shown
-from spatial_shrimp.io.numerals import MISSING_CODES, is_missing, is_number, marks_shown
+from spatial_shrimp.io.numerals import (
+    MISSING_CODES,
+    MISSING_WORDS,
+    is_missing,
+    is_number,
+    marks_shown,
+)
 from spatial_shrimp.io.source import Source
 
+# Begins with a letter, but is not a coordinate such as N 44 37.1 or a date such as June 3, 2019.
+_NAME = re.compile(r"(?![NSEW] ?\d+[°. ]|[A-Za-z]{3,9}[ -][\d, ]*\d\d$)[^\W\d]")
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
 
 
@@ -69,14 +77,14 @@ class Columns:
 
     def _find_blanks(self, name: str) -> Bools:
         cells = self.text(name).tolist()
-        distinct = {cell for cell in cells if not cell[:1].isdigit()}
-        missing = set(filter(is_missing, distinct))
-        words = {cell for cell in distinct - missing if re.match(r"(?![NSEW] ?\d+[°. ])\w", cell)}
-        if missing - {""} and words:
-            filled = len(cells) - sum(cell in missing for cell in cells)
-            if sum(cell in words for cell in cells) > filled / 2:
+        missing = set()
+        if not MISSING_WORDS.isdisjoint(map(str.casefold, cells)):
+            missing = set(filter(is_missing, set(cells)))
+        if missing - {""}:
+            others = [cell for cell in cells if cell not in missing][:1000]
+            if sum(map(bool, map(_NAME.match, others))) > len(others) / 2:
                 missing = {""}
-        if codes := distinct & MISSING_CODES:
+        if codes := MISSING_CODES.intersection(cells):
             self.warn(
                 f"{self.source.name}, column '{name}': {some(sorted(codes))} was read as a missing "
                 f"value, in {counted(sum(cell in codes for cell in cells), 'row')}."
@@ -114,10 +122,13 @@ class Columns:
         if len(marks) > 1:
             return "point" if len(self.marks(name)) > 1 else None  # The table refuses the mix.
         mark = min(marks)
-        if marks != given and (mark == "point") == ("," in cell):
+        is_thousands = (mark == "point") == ("," in cell)
+        # --decimal covers every input, and may have been meant for another.
+        agreed = marks == given and self._file_marks <= given and self.cells.delimiter != ","
+        if is_thousands and not agreed:
             self.warn(
                 f"{self.source.name}, column '{name}': {cell} was read as "
-                f"{re.sub('[.,]', '', cell)}, because other numbers have a decimal {mark}."
+                f"{re.sub('[.,]', '', cell)}, taking the decimal mark to be a {mark}."
             )
         return mark
 

@@ -23,6 +23,8 @@ _Y = re.compile(
     r"(?:point|utm|coord|gps)?(?:y|northings?|north)(?:coord|coordinate|utm|m|ft)?|utmn"
 )
 
+_NOT_DECIMAL = re.compile(r"[^-0-9.,\n]")
+_SPELLED = re.compile(r"[°º˚:NSWnsw]|[Ee](?![-+]?\d)|^[Ee]|\d \d\d?\b", re.MULTILINE)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])?\s*([-+−–])?\s*{_PART}\s*(?:[°º˚D:\s]|DEG)?"
@@ -95,15 +97,16 @@ def _read_axis(table: Table, name: str, letters: str, in_degrees: bool) -> tuple
     """A column's values, and whether any was spelled as an angle."""
     cells = table.text(name).tolist()
     joined = "\n".join(cells)
-    spelled = bool(
-        re.search(r"[°º˚:NSWnsw]|[Ee](?![-+]?\d)|^[Ee]|\d \d\d?\b", joined, re.MULTILINE)
-    )
+    if joined.count("\n") >= len(cells):
+        at = next(at for at, cell in enumerate(cells) if "\n" in cell)
+        raise table.error(at, name, why_unreadable(cells[at], "a coordinate"))
+    spelled = bool(_NOT_DECIMAL.search(joined) and _SPELLED.search(joined))
     if not spelled and not in_degrees:
         return table.numbers(name), False
     if spelled:
         values = np.array([_angle(table, at, name, c, letters) for at, c in enumerate(cells)])
     else:
-        values = _with_other_parts(table, name, letters, _decimal_degrees(table, name, cells))
+        values = _with_other_parts(table, name, letters, _decimal_degrees(table, name, joined))
     # "Longitude (°W)" holds western longitudes without their sign.
     if re.search(rf"(?:[(\[_ °]{letters[1]}|west|south)[)\]]?$", name, re.IGNORECASE):
         unsigned = np.array([not re.search("[NSEW]", cell.upper()) for cell in cells])
@@ -111,10 +114,10 @@ def _read_axis(table: Table, name: str, letters: str, in_degrees: bool) -> tuple
     return values, spelled
 
 
-def _decimal_degrees(table: Table, name: str, cells: list[str]) -> Floats:
+def _decimal_degrees(table: Table, name: str, joined: str) -> Floats:
     """In degrees, 44,619 cannot be in the thousands, so either mark is the decimal one."""
     try:
-        values = np.array([float(cell.replace(",", ".")) for cell in cells])
+        values = np.fromiter(map(float, joined.replace(",", ".").split("\n")), float, len(table))
     except ValueError:
         return table.numbers(name)
     return values if np.isfinite(values).all() else table.numbers(name)

@@ -21,7 +21,6 @@ _DELIMITERS = "\t;|,"
 _ANY_DELIMITER = re.compile(f"[{_DELIMITERS}]")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _SAMPLE_LINES = 200
-_LONGEST_CELL = 10_000_000  # An outline written as WKT is one cell.
 
 
 def read_delimited(source: Source) -> Cells:
@@ -33,11 +32,11 @@ def read_delimited(source: Source) -> Cells:
     del data
     if re.match(r'\s*(<[?!]|<html|<table|\{\s*"|\[\s*[{\[]|%PDF)', content[:200], re.IGNORECASE):
         raise InputError(f"{source.name} is not a table. Save it as CSV or as an Excel workbook.")
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
     if declared := _DECLARED.match(content):
         delimiter, content = declared[1], content[declared.end() - 1 :]
     else:
-        delimiter = _find_delimiter(content)
+        delimiter = _find_delimiter(source, content)
     numbers = array("i")
     text, lengths = stack(source, _records(source, content, delimiter, numbers))
     if "'" in content or '="' in content:
@@ -45,11 +44,12 @@ def read_delimited(source: Source) -> Cells:
     return Cells(text, np.zeros(text.shape, bool), np.array(numbers), lengths, delimiter)
 
 
-def _lines(content: str) -> Iterator[str]:
+def _lines(source: Source, content: str) -> Iterator[str]:
     """Line by line, without a second copy of a large file."""
     start = 0
     while start < len(content):
         end = content.find("\n", start + 100_000) + 1 or len(content)
+        limits.check_bytes(source, end - start, limits.MAX_LINE_BYTES, "MB in one row")
         yield from io.StringIO(content[start:end])
         start = end
 
@@ -65,7 +65,7 @@ def _records(source: Source, content: str, delimiter: str, numbers: array) -> It
     has_quotes = '"' in content
     number = 0
     try:
-        for number, row in enumerate(_reader(_lines(content), delimiter), 1):
+        for number, row in enumerate(_reader(_lines(source, content), delimiter), 1):
             if has_quotes and "\n" in "".join(row):
                 _check_quotes(source, number, row, delimiter)
             if row:
@@ -88,9 +88,9 @@ def _check_quotes(source: Source, number: int, row: list[str], delimiter: str) -
             )
 
 
-def _find_delimiter(content: str) -> str:
+def _find_delimiter(source: Source, content: str) -> str:
     """The delimiter that gives rows of one width and leaves the fewest others inside cells."""
-    lines = [line[:100_000] for line in itertools.islice(_lines(content), _SAMPLE_LINES)]
+    lines = [line[:100_000] for line in itertools.islice(_lines(source, content), _SAMPLE_LINES)]
     lines = [line for line in lines if line.strip()]
     lines = [line for line in lines if not line.startswith("#")] or lines
     if _is_one_column(lines):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 KINDS = {
     "polygon": ("polygon", "line", "point"),
     "line": ("line", "polygon", "point"),

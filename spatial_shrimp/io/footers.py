@@ -51,6 +51,9 @@ def _labelled_totals(body: Cells) -> Bools:
     usual = np.median(filled.sum(axis=1)) if len(filled) else 0
     for column in range(min(4, body.text.shape[1])):
         cells = body.text[:, column].tolist()
+        joined = " ".join(cells).casefold()
+        if not any(stem in joined for stem in ("tota", "sum", "gesamt", "合計")):
+            continue
         words = set(filter(_TOTAL.fullmatch, cells))
         places = [at for at, cell in enumerate(cells) if cell in words] if words else []
         for at in places if len(places) <= len(cells) / 2 else ():

@@ -109,7 +109,7 @@ def _in_order(
         if first < row or first + len(strip) > height or strip.shape[1:] != (width,):
             raise ValueError(f"A strip of shape {strip.shape} at row {first} does not fit.")
         yield np.broadcast_to(np.float32("nan"), (first - row, width))
-        yield strip.astype(float).filled(np.nan) if isinstance(strip, np.ma.MaskedArray) else strip
+        yield np.ma.filled(strip.astype(float), np.nan) if np.ma.isMaskedArray(strip) else strip
         row = first + len(strip)
     yield np.broadcast_to(np.float32("nan"), (height - row, width))
 

@@ -24,6 +24,7 @@ from spatial_shrimp.errors import InputError, some, suggest
 from spatial_shrimp.io import limits
 from spatial_shrimp.io.cells import TEXT, Cells, restore_all
 from spatial_shrimp.io.features import KINDS, Features
+from spatial_shrimp.io.gdal_paths import plain_path
 from spatial_shrimp.io.markup import read_gpx, read_kml
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.text import read_text
@@ -69,7 +70,7 @@ def _as_text(values: np.ndarray) -> tuple[Any, Any]:
 def _read(source: Source, prefer: str | None) -> Features:
     suffix = source.path.suffix.lower()
     if suffix == ".gdb" and any(source.path.glob("*.gdbtable")):
-        return _read_with_gdal(source, source.path.resolve(), prefer)
+        return _read_file(source, prefer)
     start = limits.first_bytes(source)
     if suffix in (".zip", ".kmz"):
         return _read_zip(source, prefer)
@@ -86,7 +87,12 @@ def _read(source: Source, prefer: str | None) -> Features:
         raise InputError(f"{source.name} is not a {kind}, or it is damaged. Export it again.")
     if suffix == ".shp":
         _check_shapefile(source, start)
-    return _read_with_gdal(source, source.path.resolve(), prefer)
+    return _read_file(source, prefer)
+
+
+def _read_file(source: Source, prefer: str | None) -> Features:
+    with plain_path(source.path) as path:
+        return _read_with_gdal(source, path, prefer)
 
 
 def _check_shapefile(source: Source, start: bytes) -> None:
@@ -191,9 +197,10 @@ def _read_with_gdal(source: Source, data: Path | bytes, prefer: str | None) -> F
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about M values and open rings, both handled
             kinds = {name: str(kind).lower() for name, kind in pyogrio.list_layers(data)}
-            # GeoJSON has one layer, whatever QGIS or the user calls it.
-            layer = None if isinstance(data, bytes) else _choose(source, kinds, prefer)
-            if layer is not None:
+            # The other formats have one layer, and --layer may be meant for another input.
+            has_layers = source.path.suffix.lower() in (".gpkg", ".gdb")
+            layer = _choose(source, kinds, prefer) if has_layers else None
+            if isinstance(data, Path):
                 _check_size(source, data, layer)
             meta, fids, wkb, values = _read_raw(source, data, layer)
             shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
@@ -220,10 +227,10 @@ def _read_raw(source: Source, data: Path | bytes, layer: str | None) -> Any:
     raise InputError(f"{source.name}: its text cannot be read. Name its code page with --encoding.")
 
 
-def _check_size(source: Source, path: Any, layer: str) -> None:
+def _check_size(source: Source, path: Path, layer: str | None) -> None:
     info = pyogrio.read_info(path, layer=layer)
     limits.check_table(source, info["features"], len(info["fields"]))
-    if info["driver"] == "GPKG" and info["geometry_name"]:
+    if layer and info["driver"] == "GPKG" and info["geometry_name"]:
         column, table = ('"' + n.replace('"', '""') + '"' for n in (info["geometry_name"], layer))
         with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as database:
             try:

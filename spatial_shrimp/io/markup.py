@@ -10,21 +10,18 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from spatial_shrimp.errors import InputError, counted, some, suggest
 from spatial_shrimp.io import limits
-from spatial_shrimp.io.features import KINDS, Features
+from spatial_shrimp.io.features import DIMENSIONS, KINDS, Features
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.text import decode, read_bytes
 
 Record = tuple[dict[str, str], Any]
-
-_MAX_ELEMENTS = 5_000_000
-_DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 
 
 def _parse(source: Source, root_name: str) -> Element:
     """The document, with its namespaces stripped."""
     data = read_bytes(source, limits.MAX_MARKUP_BYTES)
     elements = data.count(b"<") - data.count(b"</")
-    limits.check_count(source, elements, _MAX_ELEMENTS, "XML elements")
+    limits.check_count(source, elements, limits.MAX_XML_ELEMENTS, "XML elements")
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
     content = decode(source, data, declared[1].decode() if declared else None)
     try:
@@ -134,8 +131,8 @@ def read_kml(source: Source, prefer: str | None) -> Features:
 
 
 def _warn_of_folders(source: Source, records: list[Record], prefer: str | None) -> None:
-    for kinds in [(kind,) for kind in KINDS[prefer]] if prefer else [tuple(_DIMENSIONS)]:
-        wanted = [_DIMENSIONS[kind] for kind in kinds]
+    for kinds in [(kind,) for kind in KINDS[prefer]] if prefer else [tuple(DIMENSIONS)]:
+        wanted = [DIMENSIONS[kind] for kind in kinds]
         folders = dict.fromkeys(
             fields["folder"] for fields, shape in records if shapely.get_dimensions(shape) in wanted
         )

@@ -79,7 +79,7 @@ def parse_numbers(text: Texts, typed: Bools, mark_of: Callable[[str], str | None
     places = np.flatnonzero(~typed)
     cells = text[places].tolist()
     joined = "\n".join(cells)
-    unclear = _EITHER.search(joined)
+    unclear = _EITHER.search(joined) if any(mark in joined for mark in ".,．，") else None
     mark = mark_of(unclear[0].translate(_FULL_WIDTH)) if unclear else None
     if not _NOT_PLAIN.search(joined) and (mark == "point" or not unclear):
         try:

@@ -233,7 +233,9 @@ def _values(source: Source, file: Any, band: int, window: Window) -> Floats:
 
 def _lattice(transform: Affine, width: int, height: int, side: int) -> tuple[Floats, Floats]:
     """The coordinates of `side` by `side` points spread from corner to corner."""
-    return transform @ tuple(np.meshgrid(np.linspace(0, width, side), np.linspace(0, height, side)))
+    columns, rows = np.meshgrid(np.linspace(0, width, side), np.linspace(0, height, side))
+    a, b, c, d, e, f = transform[:6]
+    return a * columns + b * rows + c, d * columns + e * rows + f
 
 
 def _halves(grid: Grid) -> Iterator[tuple[Any, Grid]]:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from spatial_shrimp.common import Bools, Floats, Ints
+from spatial_shrimp.common import Bools, Floats, Ints, natural_order
 from spatial_shrimp.errors import InputError, counted, suggest
 from spatial_shrimp.io.cells import CellError, Texts, quoted, row_list
 from spatial_shrimp.io.columns import Columns, fold
@@ -70,7 +70,7 @@ class Table:
         mend = f"Name the column with {flag}." if flag else ""
         raise InputError(f"{self.name} has no column {names or 'to use'}. {advice} {mend}".strip())
 
-    def error(self, index: int, column: str | None, problem: str) -> InputError:
+    def error(self, index: int | np.integer, column: str | None, problem: str) -> InputError:
         """An error about this table's row at `index`, counted from 0."""
         place = f", column '{column}'" if column else ""
         return InputError(f"{self.name}, row {self.rows[index]}{place}: {problem}")
@@ -173,11 +173,11 @@ class Table:
 
     def select(self, rows: Bools | Ints) -> Table:
         """The rows of a mask, or those at the given places."""
-        rows = np.asarray(rows) if len(rows) else np.empty(0, int)
+        places: Any = np.asarray(rows) if len(rows) else np.empty(0, int)
         geometry = self.geometry
         if geometry is not None:
-            geometry = geometry.iloc[rows].reset_index(drop=True)
-        return Table(self._file, self._index[rows], geometry)
+            geometry = geometry.iloc[places].reset_index(drop=True)
+        return Table(self._file, self._index[places], geometry)
 
     def with_geometry(self, geometry: GeoSeries) -> Table:
         return replace(self, geometry=geometry.reset_index(drop=True))
@@ -246,11 +246,3 @@ class Table:
 def _label(cell: str) -> str:
     whole = _WHOLE.fullmatch(cell)
     return whole[1] or whole[2] if whole else unicodedata.normalize("NFC", cell)
-
-
-def natural_order(label: str) -> tuple[Any, ...]:
-    """A sort key: numbers by value, then names with "site 2" before "site 10"."""
-    if re.fullmatch(r"-?\d+(\.\d+)?", label):
-        return 0, float(label), label
-    parts = re.split(r"(\d+)", label.casefold())
-    return 1, [float(part) if i % 2 else part for i, part in enumerate(parts)], label

@@ -5,13 +5,11 @@ import shapely
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io.coordinates import locate
-from spatial_shrimp.io.features import KINDS
+from spatial_shrimp.io.features import DIMENSIONS, KINDS
 from spatial_shrimp.io.georeference import impossible_position, settle_crs
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.tables import read_table
-
-_DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 
 
 def read_vector(source: Source, prefer: str | None = None) -> Table:
@@ -37,8 +35,8 @@ def _shapes(table: Table) -> np.ndarray:
 
 def _of_one_kind(table: Table, prefer: str) -> Table:
     dimensions = shapely.get_dimensions(_shapes(table))
-    kind = next(kind for kind in KINDS[prefer] if _DIMENSIONS[kind] in dimensions)
-    return table.drop(dimensions != _DIMENSIONS[kind], f"with a shape that is not a {kind}")
+    kind = next(kind for kind in KINDS[prefer] if DIMENSIONS[kind] in dimensions)
+    return table.drop(dimensions != DIMENSIONS[kind], f"with a shape that is not a {kind}")
 
 
 def _georeferenced(table: Table) -> Table:

@@ -80,7 +80,7 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
         )
 
 
-def _cell(value: object) -> object:
+def _cell(value: Any) -> Any:
     if not isinstance(value, str) or _PLAIN_NUMBER.fullmatch(value):
         return value
     return protect(value.strip())
@@ -91,17 +91,19 @@ def write_layer(path: Path, frame: GeoDataFrame, layer: str | None = None) -> No
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
+    from spatial_shrimp.io.gdal_paths import plain_path
+
     name = re.sub(r"^(?=gpkg|sqlite_|rtree_)", "_", safe_name(layer or path.stem), flags=re.I)
     shapes = frame.geometry
     fields = pd.DataFrame(frame).drop(columns=shapes.name)
     tidy = (re.sub(r'[\x00-\x1f"]', "_", str(field)).strip() or "field" for field in fields.columns)
     fields.columns = distinct_names(tidy, taken=("fid", "geom", "geometry"))
-    with whole_or_absent(path), warnings.catch_warnings():
+    with whole_or_absent(path), plain_path(path) as target, _no_clock(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         try:
             pyogrio.write_dataframe(
                 type(frame)(fields, geometry=shapes.array),
-                path,
+                target,
                 layer=name,
                 driver="GPKG",
                 dataset_options={"VERSION": "1.2"},  # Older QGIS warns about later versions.
@@ -109,6 +111,19 @@ def write_layer(path: Path, frame: GeoDataFrame, layer: str | None = None) -> No
             _check_layer(path, name, len(frame))
         except (DataSourceError, DataLayerError, sqlite3.Error) as error:
             raise write_failed(path, str(error)[-100:]) from error
+
+
+@contextmanager
+def _no_clock() -> Iterator[None]:
+    """Fix the time that a GeoPackage records, so that the same data give the same bytes."""
+    import pyogrio
+
+    before = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": before})
 
 
 def _check_layer(path: Path, name: str, count: int) -> None:

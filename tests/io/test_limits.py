@@ -33,6 +33,7 @@ def lengthen(path, size):
 def test_each_refusal_comes_under_a_cap_on_memory_and_time(tmp_path, child):
     (tmp_path / "rows.csv").write_bytes(b"a,b\n" + b"1,2\n" * limits.MAX_ROWS)
     (tmp_path / "columns.csv").write_bytes(b"a,b\n1,2\n" + b"1," * 1_000_000)
+    (tmp_path / "line.csv").write_bytes(b"12," * 10_000_000)
     (tmp_path / "elements.gpx").write_bytes(b"<gpx>" + b"<a/>" * 5_000_001)
     lengthen(tmp_path / "bytes.csv", limits.MAX_TEXT_BYTES + 1)
     declare_unpacked_size(tmp_path / "unpacked.zip", "a.shp", limits.MAX_ZIP_BYTES + 1)
@@ -70,6 +71,7 @@ def test_each_refusal_comes_under_a_cap_on_memory_and_time(tmp_path, child):
         ["columns.csv", "2,000 columns"],
         ["corner.xlsx", "2,000 columns"],
         ["elements.gpx", "5,000,000 XML elements"],
+        ["line.csv", "10 MB in one row"],
         ["rows.csv", "5,000,000 rows"],
         ["unpacked.xlsx", "200 MB unpacked"],
         ["unpacked.zip", "2,000 MB unpacked"],

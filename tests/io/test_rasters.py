@@ -143,3 +143,11 @@ def test_another_gdal_reads_tiles_nodata_and_colours(source, program):
     (band,) = json.loads(said)["bands"]
     assert (band["block"], band["noDataValue"], band["computedMax"]) == ([256, 256], 255, 23)
     assert band["colorTable"]["entries"][1] == [16, 32, 48, 255]
+
+
+def test_the_same_raster_gives_the_same_bytes(tmp_path):
+    grid = Grid(GRID.crs, 417000, 4941000, 1, 900, 900)
+    cells = np.random.default_rng(1).random(grid.shape)
+    for name in ("a.tif", "b.tif"):
+        write_raster(tmp_path / name, grid, {"first": cells, "second": cells.T})
+    assert (tmp_path / "a.tif").read_bytes() == (tmp_path / "b.tif").read_bytes()

@@ -203,3 +203,8 @@ def test_a_missing_file_and_a_folder_are_refused(source):
         read_table(source("absent.csv"))
     with pytest.raises(InputError, match="folder"):
         read_table(source(""))
+
+
+def test_a_decimal_mark_meant_for_another_input_is_questioned(table, warned):
+    assert table("a,n\nx,1.234\n", decimal="comma").numbers("n").tolist() == [1234]
+    assert "1.234 was read as 1234" in warned[0]

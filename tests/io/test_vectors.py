@@ -56,14 +56,14 @@ def zipped(source, pattern, name="all.zip"):
     return made
 
 
-@pytest.mark.parametrize("name", ["b.gpkg", "b.shp", "b.geojson", "b.kml", "b.fgb", "é #1!.GPKG"])
-def test_each_format_gives_the_same_flat_shape(layer, source, name):
-    made = layer(
-        "made" + name[name.index(".") :].lower(), [shapely.force_3d(BED, 2)], name=["Baía"]
-    )
-    if name.endswith("GPKG"):
-        made.path.rename(source(name).path)
-        made = source(name)
+@pytest.mark.parametrize("name", ["b", "é #1!;2"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson", "kml", "fgb"])
+def test_each_format_gives_the_same_flat_shape(source, tmp_path, name, suffix):
+    frame = gpd.GeoDataFrame({"name": ["Baía"]}, geometry=[shapely.force_3d(BED, 2)], crs=4326)
+    frame.to_file(tmp_path / f"made.{suffix}", driver="KML" if suffix == "kml" else None)
+    for path in list(tmp_path.iterdir()):
+        path.rename(tmp_path / (name + path.suffix.upper()))
+    made = source(f"{name}.{suffix.upper()}")
     table = read_vector(made, "polygon")
     assert table.geometry[0].equals(BED) and not table.geometry[0].has_z
     assert table.geometry.crs.equals("EPSG:4326", ignore_axis_order=True)
@@ -231,3 +231,12 @@ def test_entities_and_linked_crss_are_not_followed(source):
     crs = {"type": "link", "properties": {"href": other}}
     with pytest.raises(InputError, match="link"):
         read_points(source("a.geojson", json.dumps(SITE.__geo_interface__ | {"crs": crs})))
+
+
+def test_geojson_with_numbers_and_text_in_one_field(source):
+    features = [
+        {"type": "Feature", "properties": {"n": n}, "geometry": SITE.__geo_interface__}
+        for n in (1, "NA", 2.5, "3", None)
+    ]
+    made = source("a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    assert read_points(made).drop_blank("n").numbers("n").tolist() == [1, 2.5, 3]

@@ -53,6 +53,13 @@ def test_safe_names(text, name):
     assert safe_name(text) == name
 
 
+def test_a_folder_with_an_exclamation_mark_gets_its_layers(source, tmp_path):
+    (tmp_path / "new!").mkdir()
+    for layer in ("a", "b"):
+        write_layer(tmp_path / "new!/out.gpkg", sites(n=[1]), layer)
+    assert len(read_points(source("new!/out.gpkg", layer="a"))) == 1
+
+
 def test_gdal_reads_our_waypoints(tmp_path):
     frame = sites(site=[*AWKWARD, "bell\a"])
     write_gpx(tmp_path / "out.gpx", frame, "site")
@@ -98,3 +105,9 @@ def test_a_full_disk_raises_and_leaves_no_file(child):
             path.unlink(missing_ok=True)
     """)
     assert set(outcomes) == {f"a.{kind} refused" for kind in ("csv", "gpx", "gpkg", "tif")}
+
+
+def test_the_same_layer_gives_the_same_bytes(tmp_path):
+    for name in ("a.gpkg", "b.gpkg"):
+        write_layer(tmp_path / name, sites(n=[1, 2]), "sites")
+    assert (tmp_path / "a.gpkg").read_bytes() == (tmp_path / "b.gpkg").read_bytes()
