@@ -1,6 +1,6 @@
 """Synthetic series of densities by stage, drawn month by month without the product's code."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +32,7 @@ class Truth:
 
 
 THESIS_LIKE = Truth()
-CROWDED = Truth(survival=(0.6,) * 4, beta=5e-4, process_variance=0.6)
+CROWDED = Truth(survival=(0.8,) * 4, beta=1.5e-3)
 
 
 def simulate(truth: Truth, seed: int, months: int = 130, gaps: int = 12) -> pd.DataFrame:
@@ -80,7 +80,8 @@ def drop_samples(series: pd.DataFrame, seed: int) -> pd.DataFrame:
 
 def write(folder: Path) -> None:
     simulate(THESIS_LIKE, 1)[STAGES].dropna().to_csv(folder / "series.csv")
-    simulate(replace(CROWDED, temperature_effect=0.6), 2).to_csv(folder / "crowded.csv")
+    warm = Truth(survival=(0.6,) * 4, beta=5e-4, temperature_effect=0.6, process_variance=0.5)
+    simulate(warm, 2, months=96, gaps=8).to_csv(folder / "crowded.csv")
     richer = tuple(tuple(5 * c for c in stage) for stage in THESIS_LIKE.settlement)
     dense = Truth(settlement=richer, process_variance=0.4, detection_limit=0)
     drop_samples(simulate(dense, 3, months=48, gaps=3), 3).to_csv(

@@ -12,13 +12,14 @@ from spatial_shrimp.io.table import Table
 
 DATE = ("date", "month", "year_month", "time")
 AREA = ("area", "area_m2", "area_sampled", "area_sampled_m2", "sampled_area", "sample_area")
-LENGTH = ("length", "lengths", "length_mm", "lengths_mm", "total_length")
-SAMPLE = ("sample", "sample_id", "drop", "replicate", "station", "site")
+LENGTH, LENGTHS = ("length", "length_mm", "total_length"), ("lengths", "lengths_mm")
+SAMPLE, SITE = ("sample", "sample_id", "drop", "replicate"), ("station", "site")
 COUNT = ("count", "number", "n")
 LIMIT = "detection_limit"
 _NOT_STAGES = (
     *DATE,
     *SAMPLE,
+    *SITE,
     *("year", "day", "season", "temperature", "temp", "salinity", "total", "id", "n", "samples"),
     *("note", "notes", "comment", "comments", "remarks", LIMIT),
 )
@@ -26,7 +27,7 @@ _NOT_STAGES = (
 
 def is_raw(table: Table) -> bool:
     """Whether the table holds samples with lengths, and not densities."""
-    return table.find(*LENGTH) is not None
+    return table.find(*LENGTH, *LENGTHS) is not None
 
 
 def read_densities(
@@ -67,8 +68,8 @@ def read_monthly_means(table: Table, columns: Sequence[str], *, date: str | None
 def read_samples(table: Table, *, date: str | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The samples (date, habitat, area) and their catch (sample, length, count).
 
-    A row is one sample with a list of lengths, or one length with an optional count. A sample
-    that caught nothing has a blank length.
+    A row is one sample with a list of `lengths`, or one `length` of a sample. Either may have a
+    count. A sample that caught nothing has a blank length.
     """
     dates, area_column = _dates(table, date), table.column(None, *AREA)
     areas = table.numbers(area_column, minimum=0)
@@ -85,10 +86,10 @@ def read_samples(table: Table, *, date: str | None) -> tuple[pd.DataFrame, pd.Da
     )
     if not _has_lists(table) and not table.find(*SAMPLE):
         table.source.warn(
-            f"{table.name} has no column named sample, so the rows of one date and habitat are "
+            f"{table.name} has no column named sample, so the rows of one date and place are "
             "taken as one sample, whose area counts once. If there were several, add that column."
         )
-    catch = _listed_catch(table) if _has_lists(table) else _counted_catch(table)
+    catch = _catch(table)
     return samples, catch.assign(sample=sample[catch.index])
 
 
@@ -171,23 +172,38 @@ def _habitats(table: Table) -> list[str]:
 
 
 def _has_lists(table: Table) -> bool:
-    column = table.column(None, *LENGTH)
-    return any(re.search(r"\d,?[\s;|]+\d", cell) for cell in table.text(column))
+    """The column's name decides, so that one mistyped length cannot change what a row means."""
+    return table.find(*LENGTHS) is not None
 
 
 def _sample_numbers(table: Table, dates: pd.DatetimeIndex) -> np.ndarray:
     """The sample that each row belongs to, from 0."""
-    if _has_lists(table):
+    if _has_lists(table) and not table.find(*SAMPLE):
         return np.arange(len(table))
     keys = pd.DataFrame({"date": dates, "habitat": _habitats(table)})
-    for name in filter(None, map(table.find, SAMPLE)):
+    for name in filter(None, map(table.find, (*SAMPLE, *SITE))):
         _refuse(table, table.blank(name), name, "the sample has no name. Fill it in.")
         keys[name] = table.labels(name)
     return keys.groupby(list(keys)).ngroup().to_numpy()
 
 
-def _listed_catch(table: Table) -> pd.DataFrame:
-    column = table.column(None, *LENGTH)
+def _catch(table: Table) -> pd.DataFrame:
+    """Indexed by row. A row's count is shared among its lengths, which may be a subsample."""
+    column, count = table.column(None, *LENGTHS, *LENGTH), table.find(*COUNT)
+    if _has_lists(table):
+        lengths = _listed_lengths(table, column)
+    else:
+        lengths = pd.Series(table.numbers(column, minimum=0)).dropna()
+    rows = lengths.index.to_numpy(dtype=int)
+    measured = np.bincount(rows, minlength=len(table))
+    counts = table.numbers(count, minimum=0) if count else measured
+    _refuse(table, (measured > 0) & np.isnan(counts), count, "the count is blank. Fill it in.")
+    problem = "animals were counted but have no length, so their stage is unknown. Give a length."
+    _refuse(table, (measured == 0) & (counts > 0), column, problem)
+    return pd.DataFrame({"length": lengths, "count": counts[rows] / measured[rows]})
+
+
+def _listed_lengths(table: Table, column: str) -> pd.Series:
     rows = np.flatnonzero(~table.blank(column))
     cells = pd.Series(table.text(column)[rows], index=rows, dtype=str)
     words = cells.str.split(r",?[\s;|]+", regex=True).explode()
@@ -199,19 +215,4 @@ def _listed_catch(table: Table) -> pd.DataFrame:
             f"'{word[:20]}' is not a length. Separate lengths with spaces or semicolons, and "
             "write decimals with a point.",
         )
-    return pd.DataFrame({"length": words.astype(float), "count": 1.0})
-
-
-def _counted_catch(table: Table) -> pd.DataFrame:
-    length, count = table.column(None, *LENGTH), table.find(*COUNT)
-    lengths = table.numbers(length, minimum=0)
-    measured = ~np.isnan(lengths)
-    counts = table.numbers(count, minimum=0) if count else measured.astype(float)
-    _refuse(table, measured & np.isnan(counts), count, "the count is blank. Fill it in.")
-    _refuse(
-        table,
-        ~measured & (counts > 0),
-        length,
-        "animals were counted but have no length, so their stage is unknown. Give a length.",
-    )
-    return pd.DataFrame({"length": lengths, "count": counts})[measured]
+    return words.astype(float)

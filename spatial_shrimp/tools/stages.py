@@ -42,7 +42,8 @@ def run(job: Job) -> None:
     series = _read_series(job, life)
     job.warn(*series.warnings)
     load_sampler().one_thread_per_chain()
-    settings = {name: job[name] for name in ("chains", "max_draws", "target_accept", "seed")}
+    names = ("chains", "draws", "max_draws", "target_accept", "seed")
+    settings = {name: job[name] for name in names}
     fits = fit_stages(
         series,
         life,
@@ -233,6 +234,15 @@ TOOL = Tool(
             advanced=True,
         ),
         Integer(
+            "draws",
+            "Fewest draws in a chain",
+            "Convergence is first checked after this many. More make the intervals steadier.",
+            default=Sampling.draws,
+            minimum=problem.FEWEST_DRAWS,
+            maximum=problem.MOST_DRAWS,
+            advanced=True,
+        ),
+        Integer(
             "max_draws",
             "Most draws in a chain",
             "Sampling goes on until a model has converged, or has this many draws.",
@@ -292,6 +302,12 @@ TOOL = Tool(
         Headline("elpd_behind_se", "± SE"),
     ),
     run=run,
-    example={"series": "{samples}/stages/crowded.csv", "models": "NULL,BW", "chains": 2},
+    example={
+        "series": "{samples}/stages/crowded.csv",
+        "models": "NULL,BW",
+        "covariates": "temperature",
+        "chains": 2,
+        "draws": 600,
+    },
     extra="bayes",
 )

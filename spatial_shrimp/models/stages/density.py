@@ -4,9 +4,9 @@
 
 Sampled as they stand, the states squeeze into a funnel as either variance shrinks, which is what
 stalls a Gibbs sampler. So each is written as its mean given last month and its own observation,
-plus a scaled deviate. No loop over months is needed: last month is first taken from the data,
-then from the states so placed, for all months at once. That choice shapes the coordinates alone;
-the density is exact, since a state still depends only on its own deviate and on earlier ones.
+plus a scaled deviate. No loop over months is needed: all are placed at once, in a few sweeps
+that each take last month's states from the sweep before. That shapes the coordinates alone; the
+density is exact, since a state still depends only on its own deviate and on earlier ones.
 """
 
 from typing import NamedTuple
@@ -78,13 +78,25 @@ def place_states(
     """The log states, and the log Jacobian of the (triangular) map from their deviates."""
     sigma = _process_sd(rates, data)
     narrowing = jnp.sqrt(rates.observation_variance / (sigma**2 + rates.observation_variance))
-    states = data.log_y
+    states = _first_guess(deviates, rates, sigma, narrowing, data)
     for _ in range(SWEEPS):
         mean = _process_mean(states, rates, all_crowd, data)
         gap = (data.log_y - mean) / sigma
         shift, slope = _shift(deviates, gap, narrowing, data.seen, data.below_limit)
         states = mean + sigma * shift
     return states, jnp.sum(jnp.log(sigma * slope))
+
+
+def _first_guess(
+    deviates: Array, rates: Rates, sigma: Array, narrowing: Array, data: Data
+) -> Array:
+    """A cheap sweep. Stages that only settlers reach need no earlier states; the rest use means."""
+    smallest_step = len(deviates) - len(rates.alpha)
+    settlers = jnp.sum(jnp.log(rates.settlement[:smallest_step]) * data.season, axis=1)
+    others = jnp.broadcast_to(data.first_mean[smallest_step:, None], deviates[smallest_step:].shape)
+    mean = jnp.concatenate([jnp.roll(settlers, 1, axis=1), others])
+    left = jnp.where(data.seen | data.below_limit, narrowing, 1.0)
+    return mean + (1 - left**2) * (data.log_y - mean) + left * sigma * deviates
 
 
 def _shift(

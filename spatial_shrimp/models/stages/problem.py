@@ -26,6 +26,8 @@ FEWEST_DRAWS, MOST_DRAWS = 100, 50_000
 @dataclass(frozen=True)
 class Sampling:
     chains: int = 4
+    draws: int = 1000
+    """For each chain, before convergence is first checked."""
     max_draws: int = 5000
     """For each chain. Sampling stops sooner if the model has converged."""
     target_accept: float = 0.85
@@ -36,6 +38,7 @@ class Sampling:
     def __post_init__(self) -> None:
         for name, low, high in (
             ("chains", 2, MOST_CHAINS),
+            ("draws", FEWEST_DRAWS, MOST_DRAWS),
             ("max_draws", FEWEST_DRAWS, MOST_DRAWS),
             ("target_accept", 0.6, 0.99),
             ("seed", 0, np.inf),

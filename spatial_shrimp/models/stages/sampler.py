@@ -27,8 +27,6 @@ from spatial_shrimp.models.stages.problem import Draws, Problem, Sampling
 
 WARMUP = 300
 STRETCH = 25
-FIRST_CHECK = 1600
-"""Draws, over all chains, before convergence is first checked."""
 STATES_EVERY = 5
 STATES_KEPT = 1000
 TREE_DEPTH = (7, 8)
@@ -64,7 +62,7 @@ def sample(problem: Problem, sampling: Sampling, progress: Progress = no_progres
         chain, stretch = advance(chain, *given)
         return chain, jax.device_get(stretch)
 
-    drawn, goal = -WARMUP, min(sampling.max_draws, math.ceil(FIRST_CHECK / sampling.chains))
+    drawn, goal = -WARMUP, min(sampling.draws, sampling.max_draws)
     with ThreadPoolExecutor(sampling.workers) as pool:
         while True:
             while drawn < goal:
@@ -73,7 +71,7 @@ def sample(problem: Problem, sampling: Sampling, progress: Progress = no_progres
                 if drawn > 0:
                     stretches.append(latest)
                 # The end is unknown, so the bar approaches it ever more slowly.
-                progress(1 - math.exp(-(drawn + WARMUP) / (2 * WARMUP)))
+                progress(1 - math.exp(-(drawn + WARMUP) / (WARMUP + sampling.draws) * 2))
             vectors = _joined(stretches, "vectors")[:, :goal].transpose(2, 0, 1)
             summary = summarise(problem.posterior(vectors))
             if has_converged(summary) or goal == sampling.max_draws:

@@ -10,7 +10,7 @@ from spatial_shrimp.common import Bools, Floats
 from spatial_shrimp.errors import InputError, counted, some
 
 FEWEST_MONTHS = 24
-MOST_MONTHS = 1200
+MOST_MONTHS = 1500
 MOST_STAGES = 12
 MOST_COVARIATES = 6
 FEWEST_SIGHTINGS = 3

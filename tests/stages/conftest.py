@@ -1,0 +1,30 @@
+import pytest
+
+from scripts.samples.stages import STAGES, THESIS_LIKE, simulate
+from spatial_shrimp.io.parameters import load_preset
+from spatial_shrimp.models.stages.structure import LifeHistory
+
+
+@pytest.fixture(scope="session")
+def life():
+    return load_preset("brown-shrimp-stages", LifeHistory)
+
+
+@pytest.fixture(scope="session")
+def bayes(absent):
+    try:
+        import arviz  # noqa: F401
+        import numpyro  # noqa: F401
+    except ImportError:
+        absent("the bayes extra is not installed")
+    from spatial_shrimp.models.stages.sampler import one_thread_per_chain
+
+    one_thread_per_chain()
+
+
+@pytest.fixture
+def monthly():
+    """Thirty months with gaps, zeros and a temperature."""
+    table = simulate(THESIS_LIKE, 5, months=30, gaps=3)
+    assert (table[STAGES] == 0).any(axis=None)
+    return table

@@ -1,0 +1,163 @@
+"""Series and raw samples, from the file to what the sampler is given."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from scripts.samples.stages import STAGES
+from spatial_shrimp.errors import InputError
+from spatial_shrimp.io import stage_series as reader
+from spatial_shrimp.io.source import Source
+from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.models.stages.samples import monthly_densities
+from spatial_shrimp.models.stages.series import make_series
+
+AREAS = "habitat,area\nMarsh,1\nopen,3\n"
+BY_ANIMAL = """date,habitat,sample,area,length,count
+2001-01-05,marsh,1,2,20,3
+2001-01-05,marsh,1,2,21,1
+2001-01-05,marsh,2,2,,
+2001-01-20,open,1,5,10,1
+2001-01-20,open,1,5,71,1
+2001-02-05,marsh,1,2,70,1
+"""
+BY_SAMPLE = """date,habitat,area,lengths
+2001-02-05,marsh,2,70
+2001-01-05,marsh,2,20 20;20 21
+2001-01-05,marsh,2,
+2001-01-20,open,5,"10, 71"
+"""
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="series.csv"):
+        text = content if isinstance(content, str) else content.to_csv()
+        (tmp_path / name).write_text(text)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def densities_of(file, life):
+    def make(samples, areas=AREAS):
+        read = reader.read_samples(read_table(Source(file(samples))), date=None)
+        areas = reader.read_habitat_areas(read_table(Source(file(areas, "areas.csv"))))
+        return monthly_densities(*read, life, habitat_areas=areas)
+
+    return make
+
+
+@pytest.mark.parametrize("samples", [BY_ANIMAL, BY_SAMPLE])
+def test_samples_are_pooled_by_habitat_and_weighed_by_its_area(samples, densities_of):
+    made = densities_of(samples)
+    january, february = made.densities.to_numpy()
+    assert january == pytest.approx([0.25 * 3 / 4 + 0.75 * 1 / 5, 0.25 * 1 / 4, 0, 0, 0, 0])
+    assert made.detection_limit.iloc[0] == pytest.approx(0.25 / 4)
+    assert np.isnan(february).all()
+    assert "1 animal of 7 left out" in made.warnings[0]
+    assert "2001-02" in made.warnings[1]
+
+
+def test_habitat_areas_are_interpolated_between_years(densities_of):
+    areas = "habitat,year,area\nmarsh,2000,4\nmarsh,2001,2\nopen,2000,1\n"
+    assert densities_of(BY_SAMPLE, areas).densities.iloc[0, 1] == pytest.approx(0.75 / 4)
+
+
+def test_a_count_is_shared_among_a_subsample_of_lengths(densities_of):
+    made = densities_of("date,area,lengths,count\n2001-01-05,2,15 25,10\n", "habitat,area\nall,1\n")
+    assert made.densities.iloc[0, :3].tolist() == [2.5, 2.5, 0]
+
+
+@pytest.mark.parametrize(
+    ("samples", "areas", "message"),
+    [
+        (BY_ANIMAL.replace("1,2,21", "1,3,21"), AREAS, "row 3, column 'area'.*another area"),
+        (BY_ANIMAL.replace("2,2,,", "2,0,,"), AREAS, "row 4, column 'area'.*above 0"),
+        (BY_ANIMAL.replace("2,2,,", "2,2,,4"), AREAS, "row 4.*no length"),
+        (BY_SAMPLE.replace("20;20", "2o"), AREAS, "row 3.*'2o' is not a length"),
+        (BY_SAMPLE.replace("open", "opne"), AREAS, "'opne' has no area. Did you mean 'open'"),
+        (BY_SAMPLE, AREAS + "reef,2\n", "'reef' has an area but no samples"),
+        (BY_SAMPLE, AREAS + "open,2\n", "'open' is given twice"),
+    ],
+)
+def test_bad_samples_are_refused(samples, areas, message, densities_of):
+    with pytest.raises(InputError, match=message):
+        densities_of(samples, areas)
+
+
+def test_absent_months_are_gaps_and_row_order_does_not_matter(monthly):
+    series = make_series(monthly[STAGES].dropna().sample(frac=1, random_state=0))
+    np.testing.assert_array_equal(series.density, monthly[STAGES].to_numpy().T)
+
+
+def test_zeros_are_below_the_limit_or_missing(monthly):
+    y = monthly[STAGES].to_numpy().T
+    assert make_series(monthly[STAGES]).log_density[y == 0] == pytest.approx(np.log(y[y > 0].min()))
+    given = make_series(monthly[STAGES], detection_limit=20)
+    assert given.log_density[y == 0] == pytest.approx(np.log(20))
+    thesis = make_series(monthly[STAGES], zeros="missing")
+    assert np.isnan(thesis.log_density[y == 0]).all()
+    assert "biases densities upward" in thesis.warnings[0]
+
+
+def test_covariates_come_from_the_table_or_else_from_the_calendar_month(monthly):
+    coming = pd.DataFrame({"temperature": [40.0]}, pd.to_datetime(["1984-09-01"]))
+    table = pd.concat([monthly, coming])
+    series = make_series(table[STAGES], covariates=table[["temperature"]])
+    past = monthly.temperature
+    found = series.standard_covariates(pd.period_range("1984-09", "1984-10", freq="M"))
+    expected = np.array([40, past[past.index.month == 10].mean()])
+    assert len(series.months) == 30
+    assert found[0] == pytest.approx((expected - past.mean()) / past.std())
+
+
+def test_stage_columns_are_found_and_put_in_order(monthly, file):
+    table = monthly[["temperature", *STAGES[::-1]]].assign(year=monthly.index.year, notes="calm")
+    table = table.assign(month=monthly.index.month).to_csv(index=False)
+    found = reader.read_densities(
+        read_table(Source(file(table))), date=None, stages=[], covariates=[]
+    )
+    assert list(found) == STAGES
+    assert (found.index == monthly.index).all()
+
+
+def with_cell(table, value):
+    table.iloc[0, 1] = value
+    return table
+
+
+@pytest.mark.parametrize(
+    ("spoil", "options", "message"),
+    [
+        (lambda t: t[:20], [], "series.csv: The series is too short"),
+        (lambda t: pd.concat([t, t[:1]]), [], "row 32: the month 1982-03 is repeated from row 2"),
+        (lambda t: with_cell(t, -4), [], "row 2, column 'stage2': a density cannot be negative"),
+        (lambda t: with_cell(t, 1e-30), [], "which no survey can measure"),
+        (lambda t: t.assign(stage5=0), [], "'stage5' was never seen"),
+        (lambda t: t.assign(stage5=np.nan), [], "'stage5' was never seen"),
+        (lambda t: t[STAGES[:3]], [], "at least one larger stage"),
+        (lambda t: t.assign(depth=1.5), [], "not clear whether these columns are stages: depth"),
+        (lambda t: t, ["--models", "NULL,SDX"], "no model 'SDX'"),
+        (lambda t: t, ["--covariates", "temprature"], "Did you mean 'temperature'"),
+        (lambda t: t.assign(salinity=20), ["--covariates", "salinity"], "must vary"),
+        (lambda t: t, ["--detection-limit", "1e9"], "not above the largest density"),
+    ],
+)
+def test_bad_series_are_refused(spoil, options, message, monthly, file, refused):
+    assert message in refused("stages", "--series", file(spoil(monthly)), *options)
+
+
+def test_samples_from_two_habitats_need_their_areas(samples, refused):
+    assert "Give a table of habitat areas" in refused(
+        "stages", "--series", samples / "stages/samples.csv"
+    )
+
+
+def test_without_the_extra_the_tool_says_how_to_get_it(samples, refused, monkeypatch):
+    monkeypatch.delitem(sys.modules, "spatial_shrimp.models.stages.sampler", raising=False)
+    monkeypatch.setitem(sys.modules, "jax", None)
+    assert 'pip install ".[bayes]"' in refused("stages", "--series", samples / "stages/series.csv")
