@@ -59,8 +59,7 @@ def _baseline(page: Section, result: NurseryResult) -> None:
     density = (salty["shrimp_per_class_ha"] * salty["area_ha"]).sum() / salty["area_ha"].sum()
     figures = [
         ("Mean production (kg/ha)", 34.8, kg_ha.mean()),
-        ("Lowest year (kg/ha)", 27.5, kg_ha.min()),
-        ("Highest year (kg/ha)", 43.5, kg_ha.max()),
+        ("Lowest year over highest (%)", 63, 100 * kg_ha.min() / kg_ha.max()),
         ("Production through May, 1987 on (kg/ha)", 9.2, years["through_kg_ha"][4:].mean()),
         ("Share lost to deaths (%)", 28, 100 * years["lost_share"].mean()),
         ("Shrimp a hectare, salty marsh complex, April to August", 22_848, round(density)),
@@ -77,8 +76,8 @@ def _baseline(page: Section, result: NurseryResult) -> None:
     )
     low, high = (years["year"][at] for at in (kg_ha.idxmin(), kg_ha.idxmax()))
     page.text(
-        "The lowest and highest years inherit the calibrated mean, so only their spread is a test. "
-        f"Ours are {low} and {high}; the paper's are 1997 and 2012."
+        f"Our years run from {kg_ha.min():.1f} kg/ha in {low} to {kg_ha.max():.1f} in {high}; the "
+        "paper's from 27.5 in 1997 to 43.5 in 2012."
     )
 
 
@@ -177,7 +176,7 @@ def _seines(page: Section, result: NurseryResult) -> None:
     )
     page.text(
         "Seines catch shrimp that are still in the nursery, so abundance is the fair monthly "
-        "comparison. The model holds recruitment fixed, and should not be used to forecast a year's "
+        "comparison. The model holds recruitment fixed, and is no forecast of a year's "
         "catch. The paper also found no yearly relation within the bay (R² 0.005, with trawls). "
         "We lack the offshore survey with which it found one (R² 0.40)."
     )
@@ -200,7 +199,7 @@ def _water(page: Section, parameters: NurseryParameters) -> None:
     same = np.allclose(fit[:24], [*preset.intercept_c, *preset.slope], rtol=0.002)
     page.heading("Water temperature")
     page.text(
-        f"Our monthly regressions with one daily cycle ({Status.CALIBRATED}) fit {len(both):,} seine "
+        f"Our monthly lines with one daily cycle ({Status.CALIBRATED}) fit {len(both):,} seine "
         f"readings with R² {1 - errors.var() / water.var():.2f} and an error of "
         f"{errors.std():.1f} °C. The readings are by day, so nights are extrapolated. "
         f"{page.target('The preset holds this fit', same)}."
@@ -234,9 +233,7 @@ def _arithmetic(page: Section, bay: Bay) -> None:
         "Kernel and plain transcription, on the same random numbers": page.target(
             "the same deaths and emigrants on every day in every class", same
         ),
-        f"1,000 replicates give {mean['production_kg_ha']:.2f} ± {mean['production_se']:.2f} kg/ha, "
-        f"and the expectation {exact['production_kg_ha']:.2f}": page.target(
-            "within 1%", abs(gap) < 0.01
-        ),
+        f"1,000 replicates: {mean['production_kg_ha']:.2f} ± {mean['production_se']:.2f} kg/ha; "
+        f"expectation: {exact['production_kg_ha']:.2f}": page.target("within 1%", abs(gap) < 0.01),
     }
     page.table({"Check": check, "Target": target} for check, target in checks.items())

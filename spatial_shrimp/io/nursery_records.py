@@ -41,6 +41,11 @@ class Record:
     def has_any(self, period: Period) -> bool:
         return not self.series.loc[str(period[0]) : str(period[1])].empty
 
+    def spans(self, period: Period) -> bool:
+        return (
+            self.series.index[0].date() <= period[0] and self.series.index[-1].date() >= period[1]
+        )
+
 
 @dataclass(frozen=True)
 class Records:
@@ -50,9 +55,11 @@ class Records:
     flooding: Record | None = None
 
     def reach(self, period: Period) -> bool:
-        """Whether there are both levels and temperatures in the period."""
-        needed = (self.tide or self.flooding, self.air or self.water)
-        return all(record is not None and record.has_any(period) for record in needed)
+        """Whether levels run through the period, and there are temperatures in it."""
+        levels, warmth = self.tide or self.flooding, self.air or self.water
+        if levels is None or warmth is None:
+            return False
+        return levels.spans(period) and levels.has_any(period) and warmth.has_any(period)
 
     def forcing(self, periods: Sequence[Period], utc_offset: int) -> Forcing:
         """Regular series by local time, with gaps filled or refused."""

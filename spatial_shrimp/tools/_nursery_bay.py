@@ -104,11 +104,12 @@ def _shared_years(job: Job, cells: pd.DataFrame, records: Records, calendar: Cal
     years = [year for year in in_cells if records.reach(calendar.dates(year))]
     if not years:
         raise InputError(
-            f"The cells are for {some(in_cells)}, but the tide and temperature records share none "
-            "of those seasons. Give records of the same years."
+            f"The cells are for {some(in_cells)}, but the tide and temperature records cover no "
+            f"whole season ({calendar.first_day} to {calendar.last_day}) of those years. Give "
+            "longer records, or name the --years to see what is missing."
         )
     if left_out := [year for year in in_cells if year not in years]:
-        job.warn(f"Left out {some(left_out)}: the tide or temperature record does not reach them.")
+        job.warn(f"Left out {some(left_out)}: the tide or temperature record does not cover them.")
     job.chose("years", ",".join(map(str, years)))
     return years
 

@@ -15,7 +15,6 @@ SOURCE = (
     "Leo, Minello, Grant and Wang (2016), Simulating environmental effects on brown shrimp "
     "production in the northern Gulf of Mexico. Ecological Modelling 330, 24-40."
 )
-PLAIN_TIDE_COLUMN = "water_level_m"
 
 
 def utc_offset(name: str) -> Number:
@@ -129,8 +128,7 @@ def read_records(job: Job, parameters: NurseryParameters) -> Records:
     if job["tide"]:
         levels = read_tide(job.source("tide"), **how("tide"))
         tide = Record.of(levels + (job["tide_offset"] or 0), job.source("tide"))
-        plain = levels.attrs["columns"] == [PLAIN_TIDE_COLUMN] and "datum" not in levels.attrs
-        _settle_datum(job, parameters, plain=plain)
+        _settle_datum(job, parameters, levels.attrs["plain"], levels.attrs.get("datum"))
     if job["flooding"]:
         table = read_table(job.source("flooding"))
         flooding = flooding_record(
@@ -139,7 +137,7 @@ def read_records(job: Job, parameters: NurseryParameters) -> Records:
     return Records(tide, temperature("air"), temperature("water"), flooding)
 
 
-def _settle_datum(job: Job, parameters: NurseryParameters, *, plain: bool) -> None:
+def _settle_datum(job: Job, parameters: NurseryParameters, plain: bool, datum: str | None) -> None:
     """A few centimetres change the answer, and an agency's export may be on any of many datums.
 
     Our own plain layout is by definition on the datum of the marsh edge.
@@ -156,9 +154,10 @@ def _settle_datum(job: Job, parameters: NurseryParameters, *, plain: bool) -> No
         edge = f"Galveston Bay's, {marsh.edge_m:g} m on the station datum of NOAA gauge 8771450"
         if not plain:
             raise InputError(
-                f"Flooding depends on the datum of {name}. Give --marsh-edge, in metres on that "
-                f"datum. Or, if the marsh edge is {edge}, give --tide-offset, the metres to add to "
-                "reach that datum (0 if the file is on it)."
+                f"Flooding depends on the datum of {name} ({datum or 'not stated'}). Give "
+                "--marsh-edge, in metres on that datum. Or, if the marsh edge is "
+                f"{edge}, give --tide-offset, the metres to add to reach that datum (0 if the "
+                "file is on it)."
             )
         job.warn(
             f"{name} is taken to share the datum of the marsh edge, which is {edge}. For another "

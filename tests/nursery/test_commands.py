@@ -114,6 +114,13 @@ def test_a_tide_of_whole_utc_days_is_enough(nursery, baseline, tide, tmp_path):
     assert kg_ha(run) == pytest.approx(kg_ha(baseline), rel=0.002)
 
 
+def test_the_years_default_to_whole_seasons_of_tide(run_tool, samples, tide, tmp_path):
+    part = saved(tide[tide["time"].between("2010-03-01", "2012-06-01")], tmp_path / "tide.csv")
+    run = run_tool("experiment", *sample_bay(samples, tide=part), "--vary", "air=2", *QUICK[2:])
+    assert run.summary["settings"]["years"] == "2011"
+    assert "Left out 2010, 2012" in run.warnings
+
+
 def test_a_long_gap_in_the_tide_is_refused_with_its_dates(refused, samples, tide, tmp_path):
     gap = saved(tide[~tide["time"].between("2011-04-02", "2011-04-09")], tmp_path / "tide.csv")
     assert "2011-04-02 00:00 to 2011-04-09" in refused("nursery", *sample_bay(samples, tide=gap))

@@ -96,6 +96,8 @@ def _days_through(season: Season, through: str) -> int:
 
 
 def _unfinished(years: pd.DataFrame) -> list[str]:
+    if not years["emigrants"].any():
+        return ["No shrimp lives to leave the nursery. Check the temperatures and the parameters."]
     slow = years["year"][years["survivors"] > STILL_GROWING * years["emigrants"]]
     if slow.empty:
         return []

@@ -30,7 +30,8 @@ def reconstruction_note(
     ours = [name for name, curve in curves(preset).items() if curves(parameters)[name] == curve]
     if ours := [name for name in ours if recruitment or name != "daily recruitment"]:
         page.note(
-            f"These are our reconstruction, not the paper's: {'; '.join(ours)}. The effects "
+            f"These curves are our reconstruction, not the paper's: "
+            f"{'; '.join(ours)}. The effects "
             "of temperature, salinity and timing rest on them. A parameter file can replace them."
         )
 

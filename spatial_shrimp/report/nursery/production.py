@@ -47,12 +47,16 @@ def production_report(
             "Higher water only floods the marsh for longer here. It does not drown or move it."
         )
 
+    if scenario.salinity or scenario.shift_days or scenario.factor("air") != 1:
+        page.note("This change rests on curves that are uncertain: see 'How far to trust it'.")
+
     page.section("Where and when")
     if mapped:
         page.figure(
             _map(mapped),
             "Mean production of a season. The map shares each class's production (a habitat in "
-            "a salinity zone, in one month) evenly among its cells. It knows no finer differences.",
+            "a salinity zone, in one month) evenly among its cells. Marsh and edge water "
+            "hold the same shrimp, so read the two together.",
         )
     page.figure(
         _months_figure(result.classes, len(years)),
@@ -79,6 +83,8 @@ def _answer(years: pd.DataFrame, scenario: Scenario) -> str:
         )
     if not scenario.changes:
         return f"The modelled production is {amount} {when}."
+    if not years["baseline_kg_ha"].any():
+        return f"With {scenario.label}, production is {amount} {when}. The baseline has none."
     change = percent(years["change_percent"].mean() / 100, 1, signed=True)
     return (
         f"With {scenario.label}, production changes by {change} from a baseline of "
