@@ -168,9 +168,9 @@ def test_classes_without_a_density_map_are_weighted_by_area(run_tool):
 
 def test_monthly_salinity_is_averaged_unless_a_month_is_chosen(run_tool, tmp_path):
     months = {"2014-06": np.ones(GRID.shape), "2014-07": np.where(WEST, 1, 3) * np.ones(GRID.shape)}
-    tags = dict.fromkeys(months, {"class_1": "low", "class_3": "high"})
+    tags = {month: {"class_1": "low", "class_3": "high"} for month in months}
     write_raster(tmp_path / "salinity.tif", GRID, months, dtype="uint8", nodata=0, tags=tags)
-    words = "--density shrimp.tif --cells salinity.tif --multipliers zones.csv".split()
+    words = ("--density", "shrimp.tif", "--cells", "salinity.tif", "--multipliers", "zones.csv")
     for month, east in (((), 10 + 15), (("--cells-band", "2014-07"), 10 + 30)):
         first = band(run_tool("project", *RATES, *words, *month), "forecast.tif", "2015")[0]
         assert first == pytest.approx(np.where(WEST, 50, east), abs=0.02)
