@@ -175,7 +175,7 @@ def _landings(section: Section, rates: VitalRates) -> None:
     section.text(
         f"Each row is {SERIES} synthetic series of 13 years: the large animals of a projection, "
         "with lognormal noise. The linear scale is the paper's. It leans on the few highest years, "
-        "so its interval is less reliable where the noise is proportional, as it is here."
+        "so its estimate is less precise where the noise is proportional, as it is here."
     )
     rows = []
     for truth, noise in [(0.00042, 0.1), (0.00042, 0.3), (0.00055, 0.2)]:

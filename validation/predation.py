@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import optimize
 
 from scripts.pages import Section, Status
 from scripts.samples.predation import Creek, as_densities, simulate_monitoring, simulate_trials
 from spatial_shrimp.io.parameters import load_preset
-from spatial_shrimp.models.predation.control import Visits, fit_control
+from spatial_shrimp.models.predation.control import Visits, estimate, fit_control
 from spatial_shrimp.models.predation.daily import sensitivity_table, simulate_prey
 from spatial_shrimp.models.predation.feeding import fit_sigmoid
 from spatial_shrimp.models.predation.parameters import PredationParameters
@@ -15,7 +16,9 @@ from spatial_shrimp.models.predation.seasons import prey_in_seasons, shrimp_seas
 from spatial_shrimp.models.predation.study import study_predation
 from spatial_shrimp.report.predation.published import DIFFERENCES, TABLE_1, beside_the_paper
 
-STUDIES, DRAWS, SHARE_STUDIES, TRIAL_SETS = 60, 100, 20, 300
+STUDIES, BOOTSTRAPPED, DRAWS = 400, 60, 100
+SHARE_STUDIES, TRIAL_SETS = 20, 300
+TRUE_SIGMOID = {"a": 476, "X0": 5455, "b": -2}
 CASES = {
     "12 years": (12, Creek()),
     "3 years": (3, Creek()),
@@ -54,23 +57,24 @@ def general_fit(visits: Visits, preset: PredationParameters) -> np.ndarray:
         model = visits.predict(
             np.array(initial), preset.changed({"control_max": most, "control_half": half})
         )
-        return (visits.prey / model + np.log(model)).sum()
+        model += visits.floor
+        return ((visits.prey + visits.floor) / model + np.log(model)).sum()
 
     start = np.log([0.05, 22] + [30_000] * len(visits.shrimp))
     bounds = [(-9, 0)] + [(-5, 15)] * (len(start) - 1)
     return np.exp(optimize.minimize(misfit, start, bounds=bounds, tol=1e-14, jac="3-point").x)
 
 
-def _recovery(section: Section, truth: float, found: list[np.ndarray]) -> dict[str, str]:
-    """`found` holds an estimate and its lower and upper limits for each simulation."""
-    best, low, high = np.transpose(found)
-    bias = np.median(best) / truth - 1
+def _recovery(section: Section, truth: float, best: ArrayLike, limits: ArrayLike) -> dict[str, str]:
+    """From the estimates of many simulations, and the lower and upper limits of some or all."""
+    tenth, median, ninetieth = np.quantile(np.array(best), [0.1, 0.5, 0.9])
+    low, high = np.transpose(limits)
     covered = np.mean((low <= truth) & (truth <= high))
-    met = abs(bias) < 0.1 and covered >= 0.85
+    met = abs(median / truth - 1) < 0.1 and covered >= 0.85
     return {
         "Truth": f"{truth:.4g}",
-        "Median estimate": f"{np.median(best):.4g}",
-        "Middle 80%": " to ".join(f"{it:.4g}" for it in np.quantile(best, [0.1, 0.9])),
+        "Median estimate": f"{median:.4g}",
+        "Middle 80%": f"{tenth:.4g} to {ninetieth:.4g}",
         "95% interval covers": f"{covered:.0%}",
         "Status": Status.RECOVERED if met else Status.NOT_REPRODUCED,
         "Target": section.target("within 10%, covering 85%", met),
@@ -80,27 +84,30 @@ def _recovery(section: Section, truth: float, found: list[np.ndarray]) -> dict[s
 def _control(section: Section, preset: PredationParameters) -> None:
     section.heading("The control function")
     section.text(
-        f"Each case is {STUDIES} synthetic studies like the sample data, with {DRAWS} bootstrap "
-        "draws, so that a coverage is known to about 3 points. The prey are simulated by separate "
-        "code, with the same forms of K and C, and the hauls measure the shrimp without error."
+        f"Each case is {STUDIES} synthetic studies like the sample data. The first {BOOTSTRAPPED} "
+        f"get intervals, from {DRAWS} draws, so a coverage is known to about 3 points. The prey "
+        "are simulated by separate code, with the same forms of K and C, and the hauls measure the "
+        "shrimp without error."
     )
     rows = []
     for case, (years, creek) in CASES.items():
         random = np.random.default_rng(1)
-        truths = {"control_max": creek.control_max, "control_half": creek.control_half}
-        truths |= {"disturbance": creek.disturbance} if creek.disturbance else {}
-        found: dict[str, list[np.ndarray]] = {name: [] for name in truths}
-        for seed in range(STUDIES):
-            visits = visits_of(*as_densities(*simulate_monitoring(creek, years, random)), preset)
-            fit = fit_control(
-                visits, preset, disturbance="disturbance" in truths, draws=DRAWS, seed=seed
-            )
-            for name in truths:
-                found[name].append(np.array([getattr(fit.parameters, name), *fit.interval(name)]))
-        rows += [
-            {"Case": case, "Parameter": name, **_recovery(section, truth, found[name])}
-            for name, truth in truths.items()
+        studies = [
+            visits_of(*as_densities(*simulate_monitoring(creek, years, random)), preset)
+            for _ in range(STUDIES)
         ]
+        free = creek.disturbance > 0
+        estimates = [estimate(visits, preset, disturbance=free).parameters for visits in studies]
+        fits = [
+            fit_control(visits, preset, disturbance=free, draws=DRAWS, seed=seed)
+            for seed, visits in enumerate(studies[:BOOTSTRAPPED])
+        ]
+        for name in fits[0].fitted:
+            best = [getattr(it, name) for it in estimates]
+            found = _recovery(
+                section, getattr(creek, name), best, [it.interval(name) for it in fits]
+            )
+            rows.append({"Case": case, "Parameter": name, **found})
     section.table(rows)
 
 
@@ -139,9 +146,10 @@ def _sigmoid(section: Section) -> None:
     random = np.random.default_rng(1)
     sets = [simulate_trials(random) for _ in range(TRIAL_SETS)]
     fits = [fit_sigmoid(trials.density, trials.eaten).estimates for trials in sets]
+    by_parameter = zip(TRUE_SIGMOID.items(), np.stack(fits, axis=1), strict=True)
     section.table(
-        {"Parameter": name, **_recovery(section, truth, [fit.loc[name] for fit in fits])}
-        for name, truth in {"a": 476, "X0": 5455, "b": -2}.items()
+        {"Parameter": name, **_recovery(section, truth, found[:, 0], found[:, 1:])}
+        for (name, truth), found in by_parameter
     )
 
 

@@ -47,7 +47,8 @@ def simulate_monitoring(
     creek: Creek, years: int, random: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Hauls (date, catch) and cores (date, count). The hauls measure the shrimp exactly."""
-    hauls, cores = [], []
+    hauls: list[tuple[np.datetime64, int]] = []
+    cores = []
     haul_days = np.arange(0, 183, 14)
     for index in range(years):
         april = np.datetime64(f"{1990 + index}-04-01")

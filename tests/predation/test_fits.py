@@ -6,7 +6,7 @@ from scipy import stats
 from scripts.samples.predation import Creek, as_densities, simulate_monitoring, simulate_trials
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.models.predation.checks import left_out_errors
-from spatial_shrimp.models.predation.control import estimate
+from spatial_shrimp.models.predation.control import estimate, fit_control
 from spatial_shrimp.models.predation.feeding import fit_sigmoid
 from spatial_shrimp.models.predation.study import study_predation
 from validation.predation import general_fit, visits_of
@@ -74,8 +74,29 @@ def test_a_decline_that_is_not_the_shrimps_is_not_laid_on_them_quietly(preset):
     study = study_predation(shrimp, preset, prey, draws=50)
     assert "another cause" in study.warnings[0]
     assert "overstates" in " ".join(study.warnings)
-    assert study.other_losses.parameters.disturbance == pytest.approx(0.015, abs=0.001)
-    assert study.share_with_other_losses.value < 0.1
+    assert study.other_losses.interval("disturbance")[0] > preset.growth
+    assert study.share_with_other_losses.value < study.share.value / 3
+
+
+def test_empty_cores_do_not_run_away_with_the_fit(preset):
+    visits = visits_of(*monitoring(control_max=0.3), preset)
+    found = estimate(visits, preset)
+    assert (visits.prey == 0).mean() > 0.1
+    assert found.parameters.control(10) == pytest.approx(0.12, rel=0.1)
+
+
+def test_prey_that_vanish_overnight_are_flagged_as_a_poor_fit(preset):
+    shrimp, prey = monitoring(3)
+    prey = prey.assign(density=prey.density * (prey.date.dt.month <= 6))
+    assert "poorly" in fit_control(visits_of(shrimp, prey, preset), preset, draws=50).warnings[1]
+
+
+def test_years_with_no_shrimp_do_not_narrow_the_interval(data, preset):
+    shrimp = data[0].assign(density=data[0].density * (data[0].date.dt.year == 1992))
+    fit = fit_control(visits_of(shrimp, data[1], preset), preset, draws=50)
+    low, high = fit.interval("control_max")
+    assert fit.resampled == "dates"
+    assert high > 1.3 * low
 
 
 def test_the_order_of_rows_changes_nothing(preset):

@@ -1,12 +1,14 @@
 """Fit the control function C, and other losses if asked, to prey densities through many seasons.
 
-The scatter of a date's mean is taken to be in proportion to it, so the fit minimises the gamma
-quasi-deviance Σ (observed / model + ln model), which is unbiased and allows zeros. Each year's
-starting density is fitted with the rest, since April's cores are as noisy as any others.
+The scatter of a date's mean is taken to be in proportion to the model plus a small floor m, so the
+fit minimises the gamma quasi-deviance Σ (observed + m) / (model + m) + ln(model + m). Without m,
+empty cores would reward a model that falls without limit. Each year's starting density is fitted
+with the rest, since April's cores are as noisy as any others.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,8 @@ from spatial_shrimp.models.predation.parameters import PredationParameters
 FEWEST_DRAWS, MOST_DRAWS = 50, 20_000
 YEARS_TO_RESAMPLE = 8  # With fewer years, dates are resampled instead.
 SPARE_DATES = 2
+FLOOR = 0.02  # As a share of the mean prey density.
+WIDE_SCATTER = 0.75
 
 # The search is over C at the mean shrimp density, how near that is to control_max, and the
 # disturbance. Unlike control_max and control_half, the first two hardly trade off.
@@ -52,11 +56,15 @@ class Visits:
         return Visits(self.shrimp[rows], row, self.day[picked], self.prey[picked])
 
     def by_year(self, values: Floats) -> Floats:
-        return np.bincount(self.row, values, len(self.shrimp))
+        return np.bincount(self.row, values, len(self.shrimp)).astype(float)
 
     def predict(self, initial: Floats, parameters: PredationParameters) -> Floats:
         prey = simulate_prey(self.shrimp, initial, parameters)[self.row, self.day]
         return np.maximum(prey, 1e-100)
+
+    @cached_property
+    def floor(self) -> float:
+        return FLOOR * float(self.prey.mean())
 
     @property
     def spare(self) -> int:
@@ -136,14 +144,17 @@ def fit_control(
     best = estimate(visits, parameters, disturbance=disturbance)
     names = ("control_max", "control_half", "disturbance")
     fitted = tuple(np.array(names)[_free(visits, disturbance)].tolist())
-    residuals = visits.prey / visits.predict(best.initial, best.parameters) - 1
+    model = visits.predict(best.initial, best.parameters)
+    residuals = (visits.prey - model) / (model + visits.floor)
     degrees = visits.spare - len(fitted)
 
     random = np.random.default_rng(seed)
     years = np.flatnonzero(np.bincount(visits.row) > 1)
-    if by_year := len(years) >= YEARS_TO_RESAMPLE:
+    # A year with next to no shrimp says nothing of C, however well it was sampled.
+    telling = int((visits.shrimp[years].mean(axis=1) > 0.01 * visits.shrimp.mean()).sum())
+    if by_year := telling >= YEARS_TO_RESAMPLE:
         resamples = _resampled_years(visits, best, years, random)
-        reach = stats.t.ppf(0.975, len(years) - len(fitted)) * np.sqrt(1 + 1 / (len(years) - 1))
+        reach = stats.t.ppf(0.975, telling - len(fitted)) * np.sqrt(telling / (telling - 1))
     else:
         resamples = _resampled_dates(visits, best, residuals @ residuals / degrees, random)
         reach = stats.t.ppf(0.975, degrees)
@@ -163,7 +174,7 @@ def fit_control(
         scatter=float(np.sqrt(residuals @ residuals / degrees)),
         warnings=(),
     )
-    return replace(fit, warnings=tuple(_warnings(fit, visits, len(years))))
+    return replace(fit, warnings=tuple(_warnings(fit, visits, telling)))
 
 
 def _resampled_years(
@@ -178,16 +189,22 @@ def _resampled_dates(
     visits: Visits, best: Estimate, variance: float, random: np.random.Generator
 ) -> Iterator[tuple[Visits, Floats]]:
     expected = visits.predict(best.initial, best.parameters)
-    variance = float(np.clip(variance, 1e-12, 4))
+    cv_squared = np.clip(variance * (1 + visits.floor / expected) ** 2, 1e-12, 4)
     while True:
-        yield replace(visits, prey=random.gamma(1 / variance, expected * variance)), best.initial
+        prey = random.gamma(1 / cv_squared, expected * cv_squared)
+        yield replace(visits, prey=prey), best.initial
 
 
 def _warnings(fit: ControlFit, visits: Visits, years: int) -> Iterator[str]:
     if fit.resampled == "dates":
         yield (
-            f"With only {counted(years, 'year')} of prey samples, the intervals come from the "
-            "scatter between dates. They leave out how years differ, and may be too narrow."
+            f"With only {counted(years, 'year')} of both shrimp and prey, the intervals come from "
+            "the scatter between dates. They leave out how years differ, and may be too narrow."
+        )
+    if fit.scatter > WIDE_SCATTER:
+        yield (
+            f"The prey samples scatter by {fit.scatter:.0%} about the fitted model, so it "
+            "describes them poorly. Look at the figures before you use its numbers."
         )
     low, high = fit.interval("control_half")
     if fit.interval("control_max")[0] < 1e-9:
@@ -220,6 +237,7 @@ def estimate(
 ) -> Estimate:
     """Fisher scoring within bounds: from `parameters` and `initial`, or else from no predation."""
     typical = max(float(visits.shrimp.mean()), 1e-6)
+    observed = visits.prey + visits.floor
     free = _free(visits, disturbance)
     highest = np.minimum(_HIGHEST, _FLAT) if disturbance else _HIGHEST
 
@@ -229,31 +247,34 @@ def estimate(
         most = min(1.0, control / saturation)
         return replace(parameters, control_max=most, control_half=half, disturbance=loss)
 
+    def predict(initial: Floats, point: Floats) -> Floats:
+        return visits.predict(initial, at(point)) + visits.floor
+
     def misfit(model: Floats) -> float:
-        return float((visits.prey / model + np.log(model)).sum())
+        return float((observed / model + np.log(model)).sum())
 
     saturation = typical / (typical + parameters.control_half)
     point = np.array([parameters.control_max * saturation, saturation, parameters.disturbance])
     if initial is None:
         point[0], initial = 0.0, fit_initial(visits, replace(parameters, control_max=0))
     point[free] = point.clip(_LOWEST, highest)[free]
-    model = visits.predict(initial, at(point))
+    model = predict(initial, point)
     for _ in range(200):
-        nudged = [visits.predict(initial, at(point + _NUDGE * np.eye(3)[i])) for i in free]
+        nudged = [predict(initial, point + _NUDGE * np.eye(3)[i]) for i in free]
         slopes = np.log(np.array(nudged) / model) / _NUDGE
-        by_start = np.log(visits.predict(initial * (1 + _NUDGE), at(point)) / model) / _NUDGE
+        by_start = np.log(predict(initial * (1 + _NUDGE), point) / model) / _NUDGE
         bounds = (_LOWEST - point)[free], (highest - point)[free]
-        step, start_step = _scoring_step(visits, visits.prey / model - 1, slopes, by_start, bounds)
+        step, start_step = _scoring_step(visits, observed / model - 1, slopes, by_start, bounds)
         for length in 0.5 ** np.arange(30):
             trial = point.copy()
             trial[free] = (point[free] + length * step).clip(_LOWEST[free], highest[free])
             trial[1] = max(trial[:2])  # C never passes 1.
             trial_initial = initial * np.exp((length * start_step).clip(-3, 3))
-            trial_model = visits.predict(trial_initial, at(trial))
+            trial_model = predict(trial_initial, trial)
             if (gain := misfit(model) - misfit(trial_model)) > 0:
                 point, initial, model = trial, trial_initial, trial_model
                 break
-        if gain <= tolerance * np.mean((visits.prey / model - 1) ** 2):
+        if gain <= tolerance * np.mean((observed / model - 1) ** 2):
             break
     return Estimate(at(point), initial)
 

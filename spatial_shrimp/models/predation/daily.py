@@ -16,7 +16,9 @@ GROWTH_FACTORS = (0.75, 0.9, 1.1, 1.25)
 DISTURBANCE_STEPS = (-0.0025, -0.001, 0.001, 0.0025)
 
 
-def simulate_prey(shrimp: ArrayLike, initial: ArrayLike, parameters: PredationParameters) -> Floats:
+def simulate_prey(
+    shrimp: ArrayLike, initial: float | Floats, parameters: PredationParameters
+) -> Floats:
     """Prey density on each day, for each row of daily shrimp densities (equations 2 to 4):
 
         prey(t + 1) = prey(t) × max(0, 1 + growth − disturbance − K(prey(t)) × C(shrimp(t)))

@@ -25,7 +25,7 @@ def fishing(fishery: FisheryAnalysis) -> Figure:
     top = max(grid.to_numpy().max(), 1.1)
     norm = colors.TwoSlopeNorm(1, 0, top)
     levels = np.union1d(
-        np.arange(6) / 5, ticker.MaxNLocator(7).tick_values(1, top).clip(1).round(9)
+        np.arange(6) / 5, np.round(ticker.MaxNLocator(7).tick_values(1, top), 9).clip(1)
     )
     shading = ax.contourf(*surface, levels=levels, cmap="RdBu", norm=norm, alpha=0.85)
     figure.colorbar(shading, label="λ", ticks=levels)

@@ -57,8 +57,8 @@ def _prey(ax: Axes, run: Run) -> None:
     if run.scenario.samples is not None:
         days = run.scenario.samples.groupby("month").day.mean()
         seen = run.monthly.set_index("month").loc[days.index]
-        style = {"fmt": "o", "color": BLACK, "markersize": 3.5, "linewidth": 0.8}
-        ax.errorbar(days, seen.observed, seen.observed_sd, label="Observed, ± SD", **style)
+        label = "Observed, ± SD"
+        ax.errorbar(days, seen.observed, seen.observed_sd, fmt=".", c=BLACK, lw=0.8, label=label)
     ax.yaxis.set_major_formatter(THOUSANDS)
 
 

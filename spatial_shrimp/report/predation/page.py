@@ -80,7 +80,7 @@ def _share(share: Share) -> str:
 def _answer(study: PredationStudy) -> str:
     runs = study.years
     left, spared = (sum(getattr(run, it)[-1] for run in runs) for it in ("prey", "without_shrimp"))
-    if left == spared:
+    if left >= spared * (1 - 1e-9):
         return "In the model, shrimp take no prey, so they explain none of any decline."
     effect = (
         f"By the end of the season, the model has {number(left / len(runs))} prey per m², "
