@@ -9,7 +9,7 @@ from spatial_shrimp.common import Floats
 from spatial_shrimp.survey.mixtures.choice import AgeClasses, fit_mixture
 from spatial_shrimp.survey.mixtures.families import Family
 from spatial_shrimp.survey.mixtures.model import Spread
-from spatial_shrimp.survey.mixtures.sample import from_frequencies, from_values
+from spatial_shrimp.survey.mixtures.sample import from_frequencies, from_values, sums
 
 SAMPLES = 150
 FAMILIES: dict[str, Family] = {"norm": "normal", "lnorm": "lognormal", "gamma": "gamma"}
@@ -107,7 +107,7 @@ def _ocean_shrimp(section: Section) -> None:
 
 
 def _by_age(found: AgeClasses) -> Floats:
-    return np.bincount(found.ages, found.mixture.proportions, AGES[-1] + 1)[AGES]
+    return sums(found.ages, found.mixture.proportions, AGES[-1] + 1)[AGES]
 
 
 def _tied_and_free(section: Section) -> None:

@@ -40,7 +40,6 @@ def read_animals(
     by: str | None,
 ) -> Animals:
     """Each setting names a column, or is None for the usual names. `by` has no usual name."""
-    _refuse_empty(table)
     groups = _group_columns(table, by) if by else []
     table = table.drop_blank(*groups)
     value = table.column(value, *_LIPOFUSCIN, *_LENGTH, "value", option="value")
@@ -74,7 +73,6 @@ def _group_columns(table: Table, by: str) -> list[str]:
 
 def read_totals(table: Table) -> pd.DataFrame:
     """An assessment's `total` and `sd`, with `group` and `unit` where it has them."""
-    _refuse_empty(table)
     totals = pd.DataFrame(
         {name: _filled(table, table.column(None, name)) for name in ("total", "sd")}
     )
@@ -88,7 +86,6 @@ def read_numbers(
     table: Table, *, age: str | None, number: str | None, year: str | None, aged: float | str | None
 ) -> pd.DataFrame:
     """One population's numbers at age, under the names that the catch curves take."""
-    _refuse_empty(table)
     age = table.column(age, "age", "age_class", option="age")
     number = table.column(number, *_NUMBER, option="number")
     table = table.drop_blank(age)
@@ -104,6 +101,8 @@ def read_numbers(
     for name in ("n_effective", "total_cv"):
         if column := table.find(name):
             rows[name] = table.numbers(column, minimum=0)
+    if "n_aged" in rows and (column := table.find("proportion")):
+        rows["proportion"] = table.numbers(column, minimum=0, maximum=1)
     return rows
 
 
@@ -113,11 +112,6 @@ def optional_column(table: Table, given: str | None, option: str, *usual: str) -
         return table.column(given, option=option)
     found = table.find(*usual)
     return found if found and not table.blank(found).all() else None
-
-
-def _refuse_empty(table: Table) -> None:
-    if not len(table):
-        raise InputError(f"{table.name} has a header but no rows.")
 
 
 def _filled(table: Table, column: str) -> Floats:

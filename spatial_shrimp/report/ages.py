@@ -219,7 +219,7 @@ def _even_edges(values: Floats, width: float) -> Floats:
     """Bars a whole number of recording steps wide, so that rounding makes no false peaks."""
     distinct = np.unique(values.round(10))
     step = float(np.diff(distinct).min()) if len(distinct) > 1 else 1.0
-    width = step * max(round(max(width, np.ptp(distinct) / 120) / step), 1)
+    width = step * max(round(max(width, float(np.ptp(distinct)) / 120) / step), 1)
     return distinct[0] - step / 2 + width * np.arange(np.ptp(distinct) // width + 3)
 
 

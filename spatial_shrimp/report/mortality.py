@@ -144,8 +144,16 @@ def _draw_points(ax: Axes, it: Mortality) -> None:
         ax.plot(catch.ages[used], seen[used], "o", color=colour, markersize=5, label=str(year))
         ax.plot(catch.ages[~used], seen[~used], "o", color=colour, markersize=5, fillstyle="none")
     empty = catch.ages[(catch.numbers == 0).any(axis=0)]
-    on_axis = {"transform": ax.get_xaxis_transform(), "clip_on": False, "in_layout": False}
-    ax.plot(empty, np.zeros(len(empty)), "x", color=BLACK, **on_axis)
+    foot = ax.get_xaxis_transform()
+    ax.plot(
+        empty,
+        np.zeros(len(empty)),
+        "x",
+        color=BLACK,
+        transform=foot,
+        clip_on=False,
+        in_layout=False,
+    )
     log_axis(ax)
     positive = catch.numbers[catch.numbers > 0]
     ax.set_ylim(0.8 * 10 ** np.floor(np.log10(positive.min())), positive.max() * 2)

@@ -74,7 +74,7 @@ def _matched(
     if len(known) < len(totals):
         raise InputError("The assessment has more than one total for a group. Keep one of each.")
     if len(known) == len(ages.groups) == 1 and None in (*known, *ages.groups):
-        (name, total), (group, structure) = *known.items(), *ages.groups.items()
+        [(name, total)], [(group, structure)] = known.items(), ages.groups.items()
         return {group or name: (structure, total)}, []
 
     matched = {group: (it, known[group]) for group, it in ages.groups.items() if group in known}
@@ -115,7 +115,7 @@ def _one_year(structure: AgeStructure, ages: Ints, total: float, sd: float) -> p
     share = 0.0 if np.isnan(structure.unaged_share) else structure.unaged_share
     share_variance = share * (1 - share) / max(structure.demography.n_sized, 1)
     adults = total * (1 - share)
-    adults_variance = _product_variance(total, sd**2, 1 - share, share_variance)
+    adults_variance = float(_product_variance(total, sd**2, 1 - share, share_variance))
     return pd.DataFrame(
         {
             "age": ages,
@@ -148,6 +148,6 @@ def _effective_sizes(proportions: Floats, covariance: Floats, n: int) -> Floats:
             deviations = older - np.average(older, weights=proportions[older])
             if_known = proportions[older] @ deviations**2 / n
             as_fitted = deviations @ covariance[np.ix_(older, older)] @ deviations
-            size = n * if_known / max(as_fitted, if_known)
+            size = float(n * if_known / max(as_fitted, if_known))
         sizes[first] = size
     return sizes

@@ -65,7 +65,7 @@ def test_the_chain_recovers_the_mortality_and_feeds_the_forecast(run_tool, aged,
     assert found["z_low"] < 1.27 < found["z_high"] < found["z_low"] + 0.6
     forecast = run_tool(
         *("project", "--density", assessment.out / "density.tif", "--numbers", numbers),
-        *("--mortality-file", mortality.out / "mortality.csv", "--recruitment", 0),
+        *("--mortality-table", mortality.out / "mortality.csv", "--recruitment", 0),
         *("--years", 2, "--runs", 200),
     )
     before, after = (row["mean_density"] for row in forecast.results[-2:])

@@ -163,6 +163,7 @@ def test_an_exact_rate_is_not_moved():
         (np.random.default_rng(0).normal(10, 1, 200), {"classes": 3}, "told apart"),
         (lipofuscin(0, sd=0.2, rate=1.62)[1], {"rate": 1.43}, "check the rate"),
         ([*lipofuscin(0)[1], 30], {"rate": 1.43}, "No animal is aged between 7 and 21"),
+        ([*lipofuscin(0)[1], 0, 0], {"rate": 1.43}, "near 0 for 2 animals"),
         (lipofuscin(0)[1], {"classes": 1}, "fits poorly"),
         (lipofuscin(0, n=40)[1], {"rate": 1.43}, "Only 40 animals"),
     ],

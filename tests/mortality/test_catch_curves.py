@@ -146,6 +146,13 @@ def test_the_interval_rests_on_the_animals_aged(method):
     assert unsure.z_se == pytest.approx(2 * plain.z_se, rel=0.05)
 
 
+def test_deleting_the_young_ages_adds_no_animals():
+    counts = np.array([30, 170, 140, 42, 13, 4, 1])
+    table = curve(*counts * 1e4).assign(n_aged=400, proportion=counts / 400)
+    whole, cut = estimate_mortality(table, min_age=3), estimate_mortality(table[2:])
+    assert (cut.record()["n_animals"], cut.z_se) == (200, pytest.approx(whole.z_se))
+
+
 def test_with_no_number_aged_the_unit_does_not_matter():
     counts = curve(140.0, 50, 11, 5, 1)
     small, large = (

@@ -101,11 +101,8 @@ def lay_out(table: pd.DataFrame) -> Catch:
     whole = np.allclose(rows["number"].dropna() % 1, 0, atol=1e-9)
     is_counted = "n_aged" in rows or (whole and totals.max() < SURELY_SCALED)
     if "n_aged" in rows:
-        # One figure for the whole year, or each age's own count.
-        sizes = by_year["n_aged"].agg(lambda n: n.max() if n.nunique() == 1 else n.sum())
-        if not (sizes > 0).all():
-            raise InputError("Each year needs a number of animals aged that is above 0.")
-        aged = sizes.to_numpy() / totals
+        totals /= _share_listed(rows)
+        aged = _animals_aged(rows) / totals
     else:
         aged = np.full(len(totals), 1.0 if is_counted else _NOMINAL_SAMPLE / totals.sum())
     effective = np.repeat(aged[:, None], len(ages), axis=1)
@@ -132,11 +129,27 @@ def lay_out(table: pd.DataFrame) -> Catch:
     )
 
 
+def _animals_aged(rows: pd.DataFrame) -> Floats:
+    """Each year's rows repeat one figure for the year, or give each age's own count."""
+    sizes = rows.groupby("year")["n_aged"].agg(lambda n: n.max() if n.nunique() == 1 else n.sum())
+    if not (sizes > 0).all():
+        raise InputError("Each year needs a number of animals aged that is above 0.")
+    return sizes.to_numpy()
+
+
+def _share_listed(rows: pd.DataFrame) -> Floats | float:
+    """How much of each year's sample is still in the table, if some ages were deleted from it."""
+    if "proportion" not in rows or (rows.groupby("year")["n_aged"].nunique() > 1).any():
+        return 1.0
+    shares = rows.dropna(subset="number").groupby("year")["proportion"].sum().to_numpy()
+    return np.where(shares > 0, np.minimum(shares, 1), 1.0)
+
+
 def _checked(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for name in ("age", "number"):
         if name not in table:
             raise InputError(f"There is no column '{name}'. {suggest(name, map(str, table))}")
-    columns = ["age", "number", "n_aged", "n_effective", "total_cv"]
+    columns = ["age", "number", "n_aged", "n_effective", "total_cv", "proportion"]
     if "year" in table and table["year"].nunique() > 1:
         columns.append("year")
     rows = pd.DataFrame({name: _numbers(table, name) for name in columns if name in table})

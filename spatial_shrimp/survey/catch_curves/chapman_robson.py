@@ -35,7 +35,7 @@ def chapman_robson(catch: Catch) -> Rate:
     survival = t / (n + t - 1)
     z = -np.log(survival) - (n - 1) * (n - 2) / (n * (t + 1) * (n + t - 1))
     expected = n * (1 - survival) * survival**years_past
-    cells = max(np.count_nonzero(expected >= 1), 1)
+    cells = max(int(np.sum(expected >= 1)), 1)
     scatter, df = dispersion(counts, expected, 2 / cells, counted=catch.counted)
     if np.isnan(scatter):
         raise InputError("Too few ages hold animals to give a standard error.")

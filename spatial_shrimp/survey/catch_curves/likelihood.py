@@ -35,8 +35,9 @@ class _Cells:
     years: int
 
     def only(self, kept: Bools) -> "_Cells":
-        parts = (self.design, self.counts, self.offset, self.listed)
-        return _Cells(*(part[kept] for part in parts), self.years)
+        return _Cells(
+            self.design[kept], self.counts[kept], self.offset[kept], self.listed[kept], self.years
+        )
 
     def expected(self, effects: Floats) -> Floats:
         return np.exp(np.minimum(self.offset + self.design @ effects, 200))
@@ -97,7 +98,7 @@ def _cells(catch: Catch) -> _Cells:
     counts[unlisted] = 0.0
 
     year, age = np.nonzero(np.isfinite(counts))
-    design = np.column_stack([np.ones(len(age)), -age])
+    design = np.column_stack([np.ones(len(age)), -age.astype(float)])
     years = len(catch.years) if len(catch.years) > 1 else 0
     if years:
         _, cohort = np.unique(catch.years[year] - age, return_inverse=True)
@@ -168,7 +169,7 @@ def _mode(cells: _Cells, precision: Floats, start: Floats | None = None) -> _Mod
 
     def height(effects: Floats) -> float:
         expected = np.maximum(cells.expected(effects), 1e-300)
-        ratios = np.log(expected / np.maximum(cells.counts, 1e-300))
+        ratios = np.log(expected / np.where(cells.counts > 0, cells.counts, 1))
         fit = cells.counts @ ratios - np.sum(expected - cells.counts)
         return float(fit - 0.5 * precision @ effects**2)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from spatial_shrimp.common import Ints
 from spatial_shrimp.errors import InputError, suggest
-from spatial_shrimp.survey.mixtures.doubts import doubts, rate_doubts
+from spatial_shrimp.survey.mixtures.doubts import doubts, rate_doubts, too_young
 from spatial_shrimp.survey.mixtures.families import Family
 from spatial_shrimp.survey.mixtures.fit import Mixture, fit_model
 from spatial_shrimp.survey.mixtures.model import Classes, Model, Spread, Tie
@@ -100,6 +100,7 @@ def _tied(
     else:
         reason += f"Of the runs of {len(ages)} ages, {ages[0]} to {ages[-1]} fits best."
     warnings = doubts(best, ages) + rate_doubts(best, ages, ties[0].rate, ties[0].rate_sd)
+    warnings += too_young(sample, ties[0].rate)
     reason += _why_spread(best, spreads)
     return AgeClasses(sample, best, ages, tuple(compared), reason, tuple(warnings))
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from spatial_shrimp.common import Ints
-from spatial_shrimp.errors import some
+from spatial_shrimp.errors import counted, some
 from spatial_shrimp.survey.mixtures.fit import Mixture
+from spatial_shrimp.survey.mixtures.sample import Sample
 
 SEPARATE_SDS = 2.0  # two equal normal classes any closer than this have a single peak
 POOR_FIT_P = 0.01
@@ -58,6 +59,17 @@ def rate_doubts(fit: Mixture, ages: Ints, rate: float, rate_sd: float = np.inf) 
             "that gap: a few wrong ones can move the mortality far."
         )
     return found
+
+
+def too_young(sample: Sample, rate: float) -> list[str]:
+    """Tied classes start at age 1, so values near 0 would widen every class."""
+    count = round(float(sample.counts[sample.values < rate / 4].sum()))
+    if not count:
+        return []
+    return [
+        f"The value is at or near 0 for {counted(count, 'animal')}, and no age has such a mean. "
+        "If 0 means that an animal was not measured, leave its cell blank."
+    ]
 
 
 def _overlap(fit: Mixture, ages: Ints) -> list[str]:

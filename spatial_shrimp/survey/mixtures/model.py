@@ -55,7 +55,7 @@ class Model:
             return min(self.tie.rate / 20, self.tie.rate_sd * np.sqrt(self.sample.size))
         return self.sample.sd / np.sqrt(self.size)
 
-    def split(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+    def split(self, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         end = self.size + (1 if self.tie else self.size)
         return theta[: self.size], theta[self.size : end], theta[end:]
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial_shrimp.common import Floats
+from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError, counted
 
 BinLabel = Literal["middle", "lower", "upper"]
@@ -97,7 +97,7 @@ def from_frequencies(
     distinct, place = np.unique(values.round(10), return_inverse=True)
     if np.isfinite(distinct).sum() < 3:
         raise InputError("A frequency table needs at least 3 bins of finite value.")
-    distinct, totals = _with_unlisted_bins(distinct, np.bincount(place, counts))
+    distinct, totals = _with_unlisted_bins(distinct, sums(place, counts))
     edges = {
         "upper": distinct[:-1],
         "lower": distinct[1:],
@@ -139,9 +139,14 @@ def in_equal_counts(sample: Sample, bins: int) -> Sample:
     return _counted(sample, (sample.values[last] + sample.values[last + 1]) / 2)
 
 
+def sums(place: Ints, weights: Floats, length: int = 0) -> Floats:
+    """The total weight at each place, from 0."""
+    return np.bincount(place, weights, length).astype(float)
+
+
 def _counted(sample: Sample, edges: Floats) -> Sample:
     place = np.searchsorted(edges, sample.values)
-    return _binned(edges, np.bincount(place, sample.counts, len(edges) + 1))
+    return _binned(edges, sums(place, sample.counts, len(edges) + 1))
 
 
 def _binned(edges: Floats, counts: Floats) -> Sample:
@@ -179,8 +184,8 @@ def _rounded(sample: Sample) -> Sample:
     low, high = sample.quantiles([0.01, 0.99])
     step = (high - low) / MOST_DISTINCT_VALUES
     _, place = np.unique(np.round(sample.values / step), return_inverse=True)
-    counts = np.bincount(place, sample.counts)
-    return Sample(np.bincount(place, sample.counts * sample.values) / counts, counts)
+    counts = sums(place, sample.counts)
+    return Sample(sums(place, sample.counts * sample.values) / counts, counts)
 
 
 def _checked(sample: Sample) -> Sample:

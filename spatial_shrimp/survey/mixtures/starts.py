@@ -8,7 +8,7 @@ import numpy as np
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.survey.mixtures.model import Classes, Model, Tie
-from spatial_shrimp.survey.mixtures.sample import Sample
+from spatial_shrimp.survey.mixtures.sample import Sample, sums
 
 GUESSES = 40
 EM_STEPS = 50
@@ -86,5 +86,5 @@ def _coarse(sample: Sample) -> tuple[Floats, Floats]:
         return values, counts
     position = np.cumsum(counts) / counts.sum() + 2 * (values - values[0]) / np.ptp(values)
     _, place = np.unique(np.round(position * _POINTS / 3), return_inverse=True)
-    totals = np.bincount(place, counts)
-    return np.bincount(place, counts * values) / totals, totals
+    totals = sums(place, counts)
+    return sums(place, counts * values) / totals, totals
