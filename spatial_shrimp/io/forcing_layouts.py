@@ -35,7 +35,7 @@ def read_record(source: Source) -> Table:
         return _tide_gauge_json(source)
     if re.match(rb"\W*(YY)?YY\W+MM\W+DD\W+hh\b", start):
         return _buoy(source)
-    if re.match(rb"\W*(1[89]|20)\d\d([,;\t ]+\d\d?){3}[,;\t ]+-?\d+\s*[\r\n]", start):
+    if re.match(rb'\W*(1[89]|20)\d\d([",;\t ]+\d\d?){3}[",;\t ]+-?\d+[",;\t ]*[\r\n]', start):
         return _table(source, _SEA_LEVEL_CENTER, read_cells(source), first_row=1)
     return read_table(source)
 

@@ -156,6 +156,8 @@ def _from_parts(table: Table, columns: list[str]) -> pd.DatetimeIndex:
 
 
 def _stated(header: str) -> float | None:
+    if re.search(r"(gmt|utc)[\s._]*\d", header, re.IGNORECASE):
+        return None  # an offset whose sign was lost when the names were tidied
     if match := _NAMED_OFFSET.search(header):
         hours = int(match[2] or 0) + int(match[3] or 0) / 60
         return hours if match[1] in (None, "+") else -hours

@@ -23,7 +23,7 @@ SHORT_GAP_DAYS = 3
 HOURS_FOR_A_DAY = 18
 """With fewer, a day's median would lean toward its warm or its cool part."""
 
-When = str | date | pd.Timestamp | np.datetime64
+When = str | date | np.datetime64
 
 
 def hourly_tide(series: pd.Series, start: When, end: When, source: Source) -> pd.Series:

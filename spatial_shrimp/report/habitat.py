@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from geopandas import GeoSeries
+from geopandas import GeoDataFrame
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -86,7 +86,7 @@ def salinity_report(
     salinity: SalinityZones,
     cells: pd.DataFrame,
     limits: tuple[float, float],
-    stations: GeoSeries | None,
+    stations: GeoDataFrame | None,
 ) -> None:
     low, high = limits
     labels = (f"Low: up to {low:g} PSU", f"Medium: {low:g} to {high:g}", f"High: over {high:g}")
@@ -105,7 +105,7 @@ def salinity_report(
     page.figure(
         _salinity_maps(salinity, shares, labels, stations),
         "salinity.tif has a band for every month."
-        + (" Dots are the stations of all months." if stations is not None else ""),
+        + (" Dots are that month's stations." if stations is not None else ""),
     )
     if len(shares) > 1:
         page.figure(_zone_history(shares, labels), "The share of the habitat in each zone.")
@@ -145,7 +145,10 @@ def _habitat_map(habitat: HabitatMap, labels: Sequence[str]) -> Figure:
 
 
 def _salinity_maps(
-    salinity: SalinityZones, shares: pd.DataFrame, labels: Sequence[str], stations: GeoSeries | None
+    salinity: SalinityZones,
+    shares: pd.DataFrame,
+    labels: Sequence[str],
+    stations: GeoDataFrame | None,
 ) -> Figure:
     saltiness = shares["high"] - shares["low"]
     titles = {saltiness.idxmin(): "Freshest: ", saltiness.idxmax(): "Saltiest: "}
@@ -155,7 +158,8 @@ def _salinity_maps(
     for ax, month in zip(axes, titles, strict=True):
         _draw_classes(ax, salinity.grid, salinity.zones[salinity.months.index(month)], ZONE_COLOURS)
         if stations is not None:
-            places = stations.get_coordinates().drop_duplicates()
+            sampled = (stations["year"] == month[0]) & (stations["month"] == month[1])
+            places = stations[sampled].get_coordinates().drop_duplicates()
             size = 22 if len(places) < 100 else 2
             ax.scatter(places["x"], places["y"], s=size, color=BLACK, ec="white", lw=size / 30)
     _legend(figure, dict(zip(labels, ZONE_COLOURS, strict=True)))

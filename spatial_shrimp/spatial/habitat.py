@@ -1,7 +1,7 @@
 """Marsh, the water near it, and shallow open water, from a bay's wetlands and depths."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
@@ -126,17 +126,25 @@ def _on_grid(shapes: gpd.GeoSeries, grid: Grid) -> np.ndarray:
 
 
 def _paint(shapes: np.ndarray, codes: Ints, grid: Grid) -> Ints:
-    """Later shapes lie on top. They go in batches, because each is copied into Python lists."""
-    painted = np.zeros(grid.shape, np.uint8)
-    drawn = np.flatnonzero(shapely.area(shapes) > 0)
-    for start in range(0, len(drawn), 1000):
-        batch = drawn[start : start + 1000]
-        rasterize(
-            zip(shapes[batch], codes[batch].tolist(), strict=True),
-            out=painted,
-            transform=grid.transform,
-        )
+    """Later shapes lie on top. They are cut to strips, because each is copied into Python lists."""
+    painted, tree = np.zeros(grid.shape, np.uint8), shapely.STRtree(shapes)
+    for first, strip in grid.strips(max(1, STRIP_CELLS // grid.width)):
+        touching = np.sort(tree.query(shapely.box(*strip.bounds)))
+        cut = shapely.clip_by_rect(shapes[touching], *strip.bounds)
+        coded = zip(cut, codes[touching].tolist(), strict=True)
+        if pairs := [(part, code) for shape, code in coded for part in _mappings(shape)]:
+            rasterize(pairs, out=painted[first : first + strip.height], transform=strip.transform)
     return painted
+
+
+def _mappings(shape: shapely.Geometry) -> Iterator[dict[str, object]]:
+    """A shape's polygons as GeoJSON, several times as fast as shapely's own conversion."""
+    if not isinstance(shape, shapely.Polygon):
+        for part in getattr(shape, "geoms", ()):
+            yield from _mappings(part)
+    elif not shape.is_empty:
+        rings = [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(shape)]
+        yield {"type": "Polygon", "coordinates": rings}
 
 
 def _inside(polygons: gpd.GeoSeries, grid: Grid) -> Bools:

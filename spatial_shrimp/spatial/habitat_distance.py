@@ -135,8 +135,8 @@ def _cells_to(seeds: Bools) -> Floats:
 
 
 def _outline_points(polygons: np.ndarray, grid: Grid, distance: float) -> Floats:
-    """Points along the outlines, so close that the nearest is as near as the line, to 0.1%."""
-    step = min(grid.cell_size, distance / 12)
+    """Points along the outlines, so close that the nearest is all but as near as the line."""
+    step = float(np.clip(distance / 12, grid.cell_size / 4, grid.cell_size))
     batches = np.array_split(polygons, len(polygons) // 1000 + 1)
     return np.vstack([shapely.get_coordinates(shapely.segmentize(b, step)) for b in batches])
 

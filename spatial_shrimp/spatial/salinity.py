@@ -23,7 +23,7 @@ from spatial_shrimp.spatial.idw import Idw, idw_points
 MAX_SALINITY = 150.0
 MAX_MONTHS = 2_400
 MAX_CELL_MONTHS = 400_000_000
-USUAL_CELL_MONTHS = 20_000_000
+USUAL_CELL_MONTHS = 8_000_000
 USUAL_CELLS = 500_000
 SHORT_GAP_MONTHS = 2
 FAR_M = 50_000
@@ -64,7 +64,7 @@ def zones_from_stations(
     """
     means = _monthly_means(readings, habitat.grid)
     grid = salinity_grid(habitat.grid, _span(means["year"] * 12 + means["month"]), cell_size)
-    used = habitat_hectares(habitat, grid).any(axis=0)
+    used = habitat_hectares(habitat, grid).sum(axis=0) > 0
     rows, columns = np.nonzero(used)
     targets = np.column_stack([grid.x[columns], grid.y[rows]])
     means, warnings = _drop_far(means, targets)
@@ -98,7 +98,7 @@ def zones_from_surfaces(
         raise InputError("There is no month of salinity.")
     months = _span(pd.Series([year * 12 + month for year, month in surfaces]))
     grid = salinity_grid(habitat.grid, months, cell_size)
-    used = habitat_hectares(habitat, grid).any(axis=0)
+    used = habitat_hectares(habitat, grid).sum(axis=0) > 0
     furthest = 0.0
 
     def surface(month: Month) -> Floats:

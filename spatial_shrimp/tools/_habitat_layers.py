@@ -9,7 +9,7 @@ import geopandas as gpd
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.io.depths import read_depths
-from spatial_shrimp.io.rasters import open_raster
+from spatial_shrimp.io.rasters import RasterFile, open_raster
 from spatial_shrimp.io.salinity import read_stations, read_surfaces
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.vectors import read_vector
@@ -42,11 +42,11 @@ def read_bay(job: Job) -> Bay:
     source = job.source(_one_of(job, "wetlands", "wetland_raster"))
     depth = open_raster(job.source("depth"))
     codes = _codes(job)
-    raster = open_raster(source) if job["wetland_raster"] or _is_raster(source.path) else None
-    wetlands = None if raster else read_wetlands(source, codes, job["code_column"])
+    as_raster = job["wetland_raster"] or _is_raster(source.path)
+    layer = open_raster(source) if as_raster else read_wetlands(source, codes, job["code_column"])
     bay = _outline(job.source("bay")) if job["bay"] else None
     grid, warnings = habitat_grid(
-        raster.grid() if raster else wetlands.geometry,
+        layer.grid() if isinstance(layer, RasterFile) else layer.geometry,
         outline(depth.bounds, depth.crs),
         bay=bay,
         margin=job["edge_width"],
@@ -54,10 +54,10 @@ def read_bay(job: Job) -> Bay:
         work_crs=job["work_crs"],
     )
     depths = read_depths(depth, grid, positive=job["depth_positive"], unit=job["depth_unit"])
-    if raster:
-        wetlands, kinds = read_wetland_raster(raster, codes, grid)
+    if isinstance(layer, RasterFile):
+        wetlands, kinds = read_wetland_raster(layer, codes, grid)
     else:
-        kinds = dict(zip(wetlands["code"], wetlands["kind"], strict=True))
+        wetlands, kinds = layer, dict(zip(layer["code"], layer["kind"], strict=True))
     habitat = map_habitat(
         wetlands,
         depths,
@@ -75,8 +75,8 @@ def read_bay(job: Job) -> Bay:
     return Bay(habitat, kinds)
 
 
-def zone_salinity(job: Job, habitat: HabitatMap) -> tuple[SalinityZones, gpd.GeoSeries | None]:
-    """The zones, and the stations' places if the zones came from stations."""
+def zone_salinity(job: Job, habitat: HabitatMap) -> tuple[SalinityZones, gpd.GeoDataFrame | None]:
+    """The zones, and the readings if the zones came from stations."""
     progress = job.step("Mapping salinity", until=0.9)
     sources, years = _salinity_files(job), _years(job["years"])
     settings = {
@@ -86,7 +86,7 @@ def zone_salinity(job: Job, habitat: HabitatMap) -> tuple[SalinityZones, gpd.Geo
     }
     if job["salinity_rasters"] or _is_raster(sources[0].path):
         surfaces = read_surfaces([open_raster(source) for source in sources], years)
-        zones, stations = zones_from_surfaces(habitat, surfaces, **settings), None
+        zones, readings = zones_from_surfaces(habitat, surfaces, **settings), None
     else:
         readings = read_stations(
             sources,
@@ -97,10 +97,9 @@ def zone_salinity(job: Job, habitat: HabitatMap) -> tuple[SalinityZones, gpd.Geo
         )
         idw = Idw(job["power"], job["neighbours"])
         zones = zones_from_stations(habitat, readings, idw=idw, **settings)
-        stations = readings.geometry
     job.warn(*zones.warnings)
     job.chose("salinity_cell_size", zones.grid.cell_size)
-    return zones, stations
+    return zones, readings
 
 
 def _one_of(job: Job, first: str, second: str) -> str:

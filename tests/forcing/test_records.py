@@ -36,7 +36,7 @@ METRES = ("1.25", "1.5", "1.75")
         ("time;water_level_m", "20.04.2011 {h}:00;{v}", ("1,25", "1,5", "1,75")),
         ("time,water_level_m", "2011-04-20T0{local}:00-06:00,{v}", METRES),
         ("Date,Time (CST),Level (cm)", "4/20/2011,{local}:00,{v}", (125, 150, 175)),
-        ('"Date Time, GMT-06:00",Tide mm', "04/20/11 0{local}:00:00 AM,{v}", (1250, 1500, 1750)),
+        ('"Date Time, GMT-06:00",Tide mm', "4/20/2011 {local}:00 AM,{v}", (1250, 1500, 1750)),
         ("year,month,day,hour (UTC),level,unit", "2011,4,20,{h},{v},metres", METRES),
         ("date,hour (UTC),level (m)", "2011-04-20,{h},{v}", METRES),
         ("Date,Time (GMT),level (m)", "2011-04-20 00:00:00,{h}:00:00,{v}", METRES),
@@ -88,6 +88,11 @@ def test_local_time_is_asked_for_and_then_moved(saved):
 def test_what_is_unclear_or_impossible_is_refused(saved, header, values, options, message):
     with pytest.raises(InputError, match=message):
         read_tide(saved(header, "2011-04-20 {h}:00,{v}", values), **options)
+
+
+def test_an_offset_that_lost_its_sign_is_not_taken_for_utc(saved):
+    source = saved("Date.Time..GMT.06.00,level_m", "2011-04-20 0{local}:00,{v}", METRES)
+    assert list(read_tide(source, utc_offset=-6).index) == list(HOURS)
 
 
 def test_a_stated_datum_is_kept(saved):

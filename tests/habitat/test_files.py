@@ -3,8 +3,10 @@ import pytest
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io.cell_maps import find_maps, read_cells_table
+from spatial_shrimp.io.salinity import read_stations
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.wetlands import WetlandCodes, read_mapping
+from validation.habitat_shapes import basin_grid
 
 HEADER = "year,month,habitat,zone,area_ha\n"
 
@@ -20,6 +22,18 @@ def test_galveston_cells_are_read_as_they_stand(shared):
         read_cells_table(source), pd.read_csv(source.path), check_dtype=False
     )
     assert find_maps(source) is None
+
+
+def test_the_seine_workbook_gives_the_same_salinities_as_its_csv(shared):
+    def readings(path):
+        source = Source(shared / path, crs="EPSG:4269", warn=lambda message: None)
+        found = read_stations([source], basin_grid(100), years=[2011])
+        found = found[found.geometry.y > 3_200_000]  # the workbook has Aransas Bay too
+        return sorted(zip(found["month"], found["salinity"].round(1), strict=True))
+
+    workbook = readings("formats/tpwd_seines.xlsx")
+    assert len(workbook) == 240
+    assert workbook == readings("galveston/seines.csv")
 
 
 def test_classes_that_a_month_does_not_list_have_no_area(tmp_path):
