@@ -37,6 +37,8 @@ def read_matrix(source: Source) -> tuple[Floats, Names | None]:
     named = [
         tuple(it.tolist()) for it, there in [(top, has_top), (cells[-size:, 0], has_side)] if there
     ]
+    if any(names[-1].casefold() in ("total", "totals") for names in named):
+        raise InputError(f"{source.name} ends with totals. Remove that row and column.")
     if len(named) == 2:
         return _aligned(source, entries, *named)
     return entries, named[0] if named and all(named[0]) else None

@@ -248,6 +248,7 @@ TOOL = Tool(
         Headline("prey_density", "Prey per m²"),
         Headline("observed", "Observed"),
         Headline("share_of_decline", "Share due to shrimp"),
+        Headline("overall_share_of_decline", "Share, all years"),
     ),
     run=run,
     example={

@@ -62,6 +62,7 @@ def test_a_matrix_is_read_from_the_middle_of_a_sheet(tmp_path):
         (",a,b,c\na,1,2,3\nb,4,5,6\n", "not square"),
         ("a,1,2\nb,3,4\nc,5,6\n", "not square"),
         (",0.5\n0.5,0\n", "blank"),
+        (",a,Total\na,1,1\nTotal,1,1\n", "totals"),
         ("a,b\n", "not square"),
         (",a,b\na,0,2\nb,-0.1,0\n", "row 3.*negative"),
         (",a,b\na,0,2\nb,,0\n", "row 3.*blank"),
