@@ -25,6 +25,7 @@ def read_recaptures(source: Source, pond: str | None = None) -> pd.DataFrame:
         for names in (_TAGGED_MM, _RECAPTURED_MM)
     )
     table = table.drop_blank(last, end, first, start, pond)
+    table.groups(pond)  # Warns of names that differ only in spelling.
     tagged, recaptured = table.dates(first), table.dates(last)
     for index in np.flatnonzero(recaptured <= tagged)[:1]:
         raise table.error(index, last, "the recapture is not after the tagging. Correct the date.")

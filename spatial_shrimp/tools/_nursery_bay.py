@@ -1,5 +1,6 @@
 """What the tools that run a whole bay share: its cells, its years and how the runs are made."""
 
+import logging
 import re
 from dataclasses import dataclass
 
@@ -116,6 +117,8 @@ def _shared_years(job: Job, cells: pd.DataFrame, records: Records, calendar: Cal
 
 def start_runs(job: Job) -> tuple[Runs, Progress]:
     """How to run, with whatever a stopped run of this same job had finished."""
+    # Dask logs a traceback when it loses its scheduler, which our own message says in a line.
+    logging.getLogger("distributed.client").disabled = True
     finished = SavedArrays(job.checkpoints())
     settings = ("replicates", "seed", "expected", "workers", "scheduler")
     runs = Runs(**{name: job[name] for name in settings}, finished=finished)

@@ -1,6 +1,7 @@
 """What the nursery tools share of their inputs: parameters, tide, temperature and flooding."""
 
 from dataclasses import asdict, replace
+from typing import Literal
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.job import Job
@@ -118,7 +119,7 @@ def read_records(job: Job, parameters: NurseryParameters) -> Records:
     def how(name: str) -> dict:
         return {key: job[f"{name}_{key}"] for key in ("unit", "column", "utc_offset")}
 
-    def temperature(kind: str) -> Record | None:
+    def temperature(kind: Literal["air", "water"]) -> Record | None:
         if not job[kind]:
             return None
         source = job.source(kind)

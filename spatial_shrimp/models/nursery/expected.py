@@ -27,47 +27,55 @@ NEGLIGIBLE = 1e-60
 """Smaller numbers are dropped, because processors are slow at those near underflow."""
 
 
-@njit(cache=True, nogil=True)
 def run_expected(rates: Rates, shrimp: int, tally: Floats, sizes: Floats) -> None:
     """Add the expected lives of `shrimp` super-individuals to the tally."""
     width = (rates.emigration_mm - rates.recruit_mm) / LENGTH_CLASSES
-    steps = rates.growth * (rates.base_growth.mean() / width)
+    steps = rates.growth.reshape(-1, 24, PLACES) * (rates.base_growth.mean() / width)
+    entry = rates.entry.reshape(-1, 24)
     # The classes past emigration hold those who will leave in the next hour.
     lengths = rates.recruit_mm + width * np.arange(LENGTH_CLASSES + int(steps.max()) + 1)
     grams = rates.weight_coefficient * lengths**rates.weight_exponent
     risk = np.minimum(np.outer(rates.hazard, lengths**rates.size_exponent), 1.0)
-    numbers = np.zeros((PLACES, len(lengths)))
-    moved, dead = np.zeros_like(numbers), np.zeros_like(numbers)
+    size_starts = np.arange(0, LENGTH_CLASSES, LENGTH_CLASSES // SIZE_CLASSES)
+    numbers = np.zeros(risk.shape)
 
     for day, month in enumerate(rates.month):
         if day > 0 and month != rates.month[day - 1]:
-            numbers = _rezone(numbers, rates.rezone[month])
+            chances, by_zone = rates.rezone[month].reshape(3, 3, 3), numbers.reshape(3, 3, -1)
+            numbers[:] = np.einsum("hoz,hol->hzl", chances, by_zone).reshape(PLACES, -1)
         recruits = shrimp * (rates.arrived[day + 1] - rates.arrived[day]) * rates.settle[month]
         numbers[:, 0] += recruits
+        dead, left, spare = np.zeros(risk.shape), np.zeros(PLACES), np.empty(risk.shape)
+        _run_day(numbers, rates.move[month], entry[day], risk, steps[day], dead, left, spare)
         tally[RECRUITS, day] += recruits
-        dead[:] = 0
-        for hour in range(24 * day, 24 * day + 24):
-            _move(numbers, rates.move[month], rates.entry[hour], moved)
-            for place in range(PLACES):
-                _die(moved[place], risk[place], dead[place])
-                tally[EMIGRANTS, day, place] += moved[place, LENGTH_CLASSES:].sum()
-                _grow(moved[place, :LENGTH_CLASSES], steps[hour, place], numbers[place])
+        tally[EMIGRANTS, day] += left
+        tally[DEATHS, day] += dead.sum(axis=1)
+        tally[DEAD_GRAMS, day] += (dead * grams).sum(axis=1)
+        tally[ALIVE, day] += numbers.sum(axis=1)
+        tally[LIVE_GRAMS, day] += (numbers * grams).sum(axis=1)
+        tally[LIVE_MM, day] += (numbers * lengths).sum(axis=1)
+        sizes[day] += np.add.reduceat(numbers.sum(axis=0), size_starts)
+
+
+@njit(cache=True, nogil=True)
+def _run_day(
+    numbers: Floats,
+    move: Ints,
+    entry: Floats,
+    risk: Floats,
+    steps: Floats,
+    dead: Floats,
+    left: Floats,
+    moved: Floats,
+) -> None:
+    """Advance `numbers` by 24 hours, adding to `dead` and `left`. `moved` is room to work in."""
+    for hour in range(24):
+        _move(numbers, move, entry[hour], moved)
         for place in range(PLACES):
-            tally[DEATHS, day, place] += dead[place].sum()
-            tally[DEAD_GRAMS, day, place] += _dot(dead[place], grams)
-            tally[ALIVE, day, place] += numbers[place].sum()
-            tally[LIVE_GRAMS, day, place] += _dot(numbers[place], grams)
-            tally[LIVE_MM, day, place] += _dot(numbers[place], lengths)
-            _add_sizes(numbers[place], sizes[day])
-
-
-@njit(cache=True)
-def _rezone(numbers: Floats, chances: Floats) -> Floats:
-    dealt = np.zeros_like(numbers)
-    for place in range(PLACES):
-        for zone in range(3):
-            _add(numbers[place], chances[place, zone], dealt[place // 3 * 3 + zone])
-    return dealt
+            _die(moved[place], risk[place], dead[place])
+            for leaving in moved[place, LENGTH_CLASSES:]:
+                left[place] += leaving
+            _grow(moved[place, :LENGTH_CLASSES], steps[hour, place], numbers[place])
 
 
 @njit(cache=True)
@@ -107,20 +115,3 @@ def _grow(numbers: Floats, step: float, grown: Floats) -> None:
 def _add(source: Floats, share: float, target: Floats) -> None:
     for i in range(len(source)):
         target[i] += share * source[i]
-
-
-@njit(cache=True)
-def _dot(numbers: Floats, weights: Floats) -> float:
-    """In a fixed order, which a linear algebra library would not promise on every machine."""
-    total = 0.0
-    for i in range(len(numbers)):
-        total += numbers[i] * weights[i]
-    return total
-
-
-@njit(cache=True)
-def _add_sizes(numbers: Floats, sizes: Floats) -> None:
-    each = LENGTH_CLASSES // SIZE_CLASSES
-    for size in range(SIZE_CLASSES):
-        sizes[size] += numbers[size * each : (size + 1) * each].sum()
-    sizes[-1] += numbers[LENGTH_CLASSES:].sum()

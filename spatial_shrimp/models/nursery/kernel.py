@@ -7,7 +7,8 @@ seed meet the same luck, which makes their difference far less noisy than either
 """
 
 import numpy as np
-from numba import njit, uint64
+from numba import njit
+from numpy import uint64
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.models.nursery.classes import PLACES
@@ -31,7 +32,7 @@ ARRIVAL_WORD, SETTLE_WORD, ZONE_WORD, FIRST_HOUR_WORD = 0, 1, 2, 16
 
 
 @njit(cache=True, inline="always")
-def _word(stream: np.uint64, n: int) -> np.uint64:
+def _word(stream: uint64, n: int) -> uint64:
     """The n-th output of SplitMix64 (Steele, Lea and Flood 2014) from the state `stream`."""
     z = stream + uint64(n + 1) * uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
@@ -40,7 +41,7 @@ def _word(stream: np.uint64, n: int) -> np.uint64:
 
 
 @njit(cache=True, inline="always")
-def _uniform(stream: np.uint64, n: int) -> float:
+def _uniform(stream: uint64, n: int) -> float:
     return float(_word(stream, n) >> uint64(11)) / 2.0**53
 
 
@@ -59,7 +60,7 @@ def _choose(chances: Floats, draw: float) -> int:
 
 @njit(cache=True, nogil=True)
 def run_replicate(
-    rates: Rates, shrimp: int, key: np.uint64, detail: bool, tally: Floats, sizes: Floats
+    rates: Rates, shrimp: int, key: uint64, detail: bool, tally: Floats, sizes: Floats
 ) -> None:
     """Add the lives of `shrimp` super-individuals to the tally.
 
