@@ -1,13 +1,14 @@
 """Totals and footnotes, which must not be taken for data."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
 from spatial_shrimp.common import Bools
 from spatial_shrimp.errors import counted
-from spatial_shrimp.io.cells import Cells, row_list
-from spatial_shrimp.io.numerals import is_value
+from spatial_shrimp.io.cells import Cells, Texts, row_list
+from spatial_shrimp.io.numerals import is_missing, is_number, is_value
 from spatial_shrimp.io.source import Source
 
 _TOTAL = re.compile(
@@ -17,7 +18,8 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _STATISTIC = re.compile(
-    r"(mean|average|avg|median|sd|stdev|min|max|count|all|suma|somme)[.:]?", re.IGNORECASE
+    r"(totals?|sum|suma|somme|all|overall|mean|average|avg|median|sd|stdev|min|max|count)\b[.:]?",
+    re.IGNORECASE,
 )
 
 
@@ -73,19 +75,37 @@ def _is_footnote(body: Cells, at: int) -> bool:
 
 
 def _is_summary(body: Cells, at: int) -> bool:
-    """A last row of means, or of sums that has no label."""
+    """A last row of sums or means. Unless its label is plain, its arithmetic must show it."""
     row, above = body.text[at].tolist(), body.text[:at]
-    first = next((cell for cell in row if cell), "")
+    label = next(filter(None, row), "")
     gaps = any(not cell and (above[:, i] != "").mean() > 0.8 for i, cell in enumerate(row))
-    if _STATISTIC.fullmatch(first):
-        return gaps or is_value(above[0, row.index(first)])
-    if at < 3 or row[0] or not gaps or (above[:, 0] == "").any():
-        return False
-    for i, cell in enumerate(row):
-        try:
-            values = [float(text.replace(",", ".")) for text in (cell, *above[:, i]) if text]
-        except ValueError:
-            continue
-        if cell and np.count_nonzero(values) > 2 and np.isclose(values[0], sum(values[1:])):
+    numeric = [i for i, cell in enumerate(row) if is_number(cell)]
+    if _STATISTIC.match(label) and numeric:
+        misplaced = is_value(above[0, row.index(label)])
+        bare = _STATISTIC.fullmatch(label)
+        if misplaced or (gaps and bare) or label.casefold().startswith("total "):
             return True
-    return False
+        return any(_equals(row[i], above[:, i], np.sum, np.mean) for i in numeric)
+    if at < 3 or not numeric:
+        return False
+    if gaps and not row[0] and (above[:, 0] != "").all():
+        return any(_equals(row[i], above[:, i], np.sum) for i in numeric)
+    # Whole numbers add up by chance too often, as in 0, 1, 2, 3.
+    unlabelled = len(numeric) == len(row) > 1 and not all(map(str.isdigit, row))
+    return unlabelled and all(_equals(row[i], above[:, i], np.sum) for i in numeric)
+
+
+def _equals(cell: str, column: Texts, *statistics: Callable[[list[float]], float]) -> bool:
+    """Whether a cell is one of these statistics of a column, to the digits that it shows."""
+    try:
+        stated, *values = (
+            float(text.replace(",", "."))
+            for text in (cell, *column.tolist())
+            if not is_missing(text)
+        )
+    except ValueError:
+        return False
+    rounding = 0.5 * 10.0 ** -len(cell.replace(",", ".").partition(".")[2]) + 1e-9 * abs(stated)
+    return np.count_nonzero(values) > 1 and any(
+        abs(statistic(values) - stated) < rounding for statistic in statistics
+    )

@@ -87,6 +87,13 @@ def test_a_clean_file_gives_no_warning(table, warned):
         ("Animals\ncarapace length\n1,5\n2,25\n", ["carapace length"], 2),
         ("site,count\nA,1\nB,2\nC,4\n,7\n", ["site", "count"], 3),
         ("site,count\nA,1\nB,2\nC,4\n,8\n", ["site", "count"], 4),
+        ("site,count\nA,1\nB,2\nTotal burrows,3\n", ["site", "count"], 2),
+        ("site,count\nA,1\nB,2\nMean,1.5\n", ["site", "count"], 2),
+        ("site,count\nA,1\nB,2\nAll Saints,9\n", ["site", "count"], 3),
+        ("age,count\n1,100\n2,50\nAll ages,150\n", ["age", "count"], 2),
+        ("x,n\n1.5,3\n1.6,4\n1.7,4\n4.8,11\n", ["x", "n"], 3),
+        ("x,n\n0,0\n1,1\n2,2\n3,3\n", ["x", "n"], 4),
+        ("x,y,n\n0,0,5\n10,0,6\n0,10,7\n10,10,8\n", ["x", "y", "n"], 4),
     ],
 )
 def test_the_header_and_the_end_are_found(table, content, columns, rows):
