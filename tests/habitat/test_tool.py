@@ -5,13 +5,22 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io.cell_maps import find_maps, map_classes, read_cells_table
 from spatial_shrimp.io.geotiff import write_raster
 from spatial_shrimp.io.rasters import open_raster
 from spatial_shrimp.io.source import Source
-from validation.habitat_shapes import SHAPES, basin_depth, basin_grid, synthetic_fringe
+from validation.habitat_shapes import (
+    EAST,
+    NORTH,
+    SHAPES,
+    UTM,
+    basin_depth,
+    basin_grid,
+    synthetic_fringe,
+)
 
 DISC, GRID = SHAPES["Disc"], basin_grid(10)
 KNOWN = pytest.approx(DISC.area_ha, rel=0.01)
@@ -153,6 +162,33 @@ def test_stations_are_placed_by_name(run_tool, refused, bay, tmp_path):
     by_zone = zone_areas(run_tool(*words, "--stations", tmp_path / "places.csv"))[2011, 4]
     assert by_zone["medium"] == pytest.approx(by_zone["high"], rel=0.01)
     assert by_zone["low"] == 0
+
+
+def test_a_depth_raster_in_degrees_and_an_outline_of_half_the_bay(run_tool, bay, tmp_path):
+    lon, lat = DISC.wetlands.centroid.to_crs(4326).get_coordinates().iloc[0]
+    transform = rasterio.Affine(1e-4, 0, lon - 0.02, 0, -1e-4, lat + 0.02)
+    centres = gpd.points_from_xy(*rasterio.transform.xy(transform, *np.mgrid[:400, :400]), crs=4326)
+    metres = centres.to_crs(UTM).distance(shapely.Point(EAST, NORTH)).reshape(400, 400)
+    profile = {"width": 400, "height": 400, "count": 1, "dtype": "float32", "crs": "EPSG:4326"}
+    with rasterio.open(tmp_path / "degrees.tif", "w", transform=transform, **profile) as file:
+        file.write(0.2 + 0.8 * metres / 1400, 1)
+    half = shapely.box(EAST - 2000, NORTH - 2000, EAST + 2000, NORTH)
+    gpd.GeoSeries([half], crs=UTM).to_file(tmp_path / "half.gpkg")
+    words = ("--depth", tmp_path / "degrees.tif", "--bay", tmp_path / "half.gpkg")
+    run = run_tool(*bay(), *words, "--work-crs", "EPSG:26915")
+    assert {name: 2 * ha for name, ha in areas(run).items()} == KNOWN
+
+
+def test_years_give_months_to_undated_salinity(run_tool, bay, tmp_path):
+    coarse = basin_grid(100)
+    bands = {f"b{month}": np.full(coarse.shape, 2.5 * month) for month in range(1, 13)}
+    write_raster(tmp_path / "bands.tif", coarse, bands)
+    run = run_tool(*bay(), "--salinity-rasters", tmp_path / "bands.tif", "--years", 2011)
+    zones = zone_areas(run).loc[lambda ha: ha > 0].index.get_level_values("zone")
+    assert list(zones) == ["low"] * 4 + ["medium"] * 4 + ["high"] * 4
+    (tmp_path / "mean.csv").write_text("lon,lat,salinity\n-94.85,29.37,25\n-94.86,29.36,28\n")
+    run = run_tool(*bay(), "--salinity", tmp_path / "mean.csv", "--years", "2010-2011")
+    assert (zone_areas(run).xs("high", level="zone") > 600).to_list() == [True] * 24
 
 
 def test_layers_of_different_bays_and_too_fine_a_grid_are_refused(refused, bay):
