@@ -110,15 +110,15 @@ def _crowding(section: Section, done: dict[Scenario, list[Record]]) -> None:
     section.text(
         f"Under strong crowding, alpha is {studies.WITHIN.truth.survival[0]} and beta is "
         f"{studies.WITHIN.truth.beta} within stages or {studies.AMONG.truth.beta} among them, "
-        "which leaves a sixth to an eighth of the smallest stage's survival at its mean density. "
-        "The thesis's own beta is about a hundredth of that, far too weak to be found in such a "
-        "series. The lead is that of the best model with crowding over the best without."
+        "which leaves the smallest stage about an eighth of alpha at its mean density. The "
+        "thesis's own beta is a hundredth of that, and these series say nothing of so weak an "
+        "effect. The lead is that of the best model with crowding over the best without."
     )
     rows = []
     for scenario, records in done.items():
         claimed = [record["crowding"]["clear"] for record in records]
         leads = [record["crowding"]["elpd"] for record in records]
-        by_dic = [min(it["models"], key=lambda m, it=it: it["models"][m]["dic"]) for it in records]
+        by_dic = [min((fit["dic"], name) for name, fit in it["models"].items()) for it in records]
         goal = ("always", all(claimed)) if scenario.truth.beta else ("never", not any(claimed))
         rows.append(
             {
@@ -130,7 +130,7 @@ def _crowding(section: Section, done: dict[Scenario, list[Record]]) -> None:
                 "True model best or tied": _count(
                     [scenario.true_model in record["tied"] for record in records]
                 ),
-                "Lowest DIC": _count([name == scenario.true_model for name in by_dic]),
+                "Lowest DIC": _count([name == scenario.true_model for _, name in by_dic]),
             }
         )
     section.table(rows)

@@ -134,7 +134,7 @@ def _dump(values: Mapping[str, object]) -> str:
 
 def _read_coda(folder: Path) -> dict[str, Floats]:
     values = np.loadtxt(folder / "CODAchain1.txt", usecols=1)
-    draws = {}
+    draws: dict[str, Floats] = {}
     for line in (folder / "CODAindex.txt").read_text().splitlines():
         node, first, last = line.split()
         name, _, season = node.replace("[", "").rstrip("]").partition(",")

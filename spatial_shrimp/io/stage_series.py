@@ -1,5 +1,6 @@
 """The stage model's tables: densities by stage, raw samples, and the areas of habitats."""
 
+import calendar
 import re
 from collections.abc import Sequence
 
@@ -23,6 +24,11 @@ _NOT_STAGES = (
     *("year", "day", "season", "temperature", "temp", "salinity", "total", "id", "n", "samples"),
     *("note", "notes", "comment", "comments", "remarks", LIMIT),
 )
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(calendar.month_abbr[1:], 1)
+    for spelling in (str(number), f"{number:02}", name.casefold())
+}
 
 
 def is_raw(table: Table) -> bool:
@@ -114,8 +120,8 @@ def _refuse(table: Table, wrong: np.ndarray, column: str | None, problem: str) -
 def _dates(table: Table, given: str | None) -> pd.DatetimeIndex:
     year, month = table.find("year"), table.find("month")
     if year and month and not given and not table.find("date"):
-        months = table.numbers(month, minimum=1, maximum=12)
-        _refuse(table, ~(months % 1 == 0), month, "the month must be a whole number.")
+        months = np.array([_MONTHS.get(it.casefold()[:3], 0) for it in table.labels(month)])
+        _refuse(table, months == 0, month, "the month must be from 1 to 12, or its English name.")
         return _first_days(table, year, months)
     column = table.column(given, *DATE, option="date")
     dates = table.dates(column)

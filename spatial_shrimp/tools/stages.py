@@ -236,7 +236,8 @@ TOOL = Tool(
         Integer(
             "draws",
             "Fewest draws in a chain",
-            "Convergence is first checked after this many. More make the intervals steadier.",
+            "Convergence is first checked after this many, or at --max-draws if that is fewer. "
+            "More make the intervals steadier.",
             default=Sampling.draws,
             minimum=problem.FEWEST_DRAWS,
             maximum=problem.MOST_DRAWS,

@@ -117,11 +117,13 @@ def test_covariates_come_from_the_table_or_else_from_the_calendar_month(monthly)
 
 def test_stage_columns_are_found_and_put_in_order(monthly, file):
     table = monthly[["temperature", *STAGES[::-1]]].assign(year=monthly.index.year, notes="calm")
-    table = table.assign(month=monthly.index.month).to_csv(index=False)
+    table = table.assign(month=["March", "04", *monthly.index.month[2:]]).to_csv(index=False)
+    warnings = []
     found = reader.read_densities(
-        read_table(Source(file(table))), date=None, stages=[], covariates=[]
+        read_table(Source(file(table), warn=warnings.append)), date=None, stages=[], covariates=[]
     )
     assert list(found) == STAGES
+    assert "in the order of their numbers" in warnings[0]
     assert (found.index == monthly.index).all()
 
 

@@ -1,7 +1,9 @@
 """Short real fits. All share one size of series, and so one compilation."""
 
+import re
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ import pytest
 from scripts.samples.stages import STAGES, Truth, simulate
 from spatial_shrimp.frame.runner import run
 from spatial_shrimp.frame.watch import Watcher
+from spatial_shrimp.models.stages.cautions import cautions
 from spatial_shrimp.models.stages.fit import fit_stages
 from spatial_shrimp.models.stages.problem import Sampling
 from spatial_shrimp.models.stages.series import make_series
@@ -122,9 +125,13 @@ def test_it_warns_of_what_the_data_cannot_identify(table, life):
     fits = fit_stages(series, life, models="SDS", sampling=Sampling(chains=2, draws=400))
     assert not fits.best.identified["phi4"]
     assert fits.best.identified["settlement1_spring"]
-    warnings = " ".join(fits.warnings)
-    assert "Not identified" in warnings
-    assert "does not reproduce" in warnings
+    assert re.search(r"Not identified.*SDS \(.*phi4", " ".join(fits.warnings))
+
+    draws = replace(fits.best.draws, diverging=np.eye(2, 400, dtype=bool))
+    worse = replace(fits.best, draws=draws, check=fits.best.check.assign(p=0.0))
+    warnings = " ".join(cautions({"SDS": worse}, fits.comparison))
+    assert "SDS had 2 divergences in 800 draws" in warnings
+    assert "does not reproduce these features of the series: mean of log density" in warnings
 
 
 def test_declaring_the_tool_does_not_import_the_extra():

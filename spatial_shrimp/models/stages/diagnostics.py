@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from spatial_shrimp.common import Floats
+from spatial_shrimp.common import Bools, Floats
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # News of its next version, once a day.
@@ -45,7 +45,10 @@ def leave_out_weights(log_likelihood: Floats) -> tuple[Floats, Floats]:
     return np.asarray(weights), np.asarray(pareto_k)
 
 
-def inference_data(posterior: Mapping[str, Floats], diverging: Floats) -> az.InferenceData:
+def inference_data(posterior: Mapping[str, Floats], diverging: Bools) -> az.InferenceData:
     """The draws as ArviZ's own object. NetCDF allows no slash in a name."""
     named = {name.replace("/", "_"): draws for name, draws in posterior.items()}
-    return az.from_dict(posterior=named, sample_stats={"diverging": diverging})
+    data = az.from_dict(posterior=named, sample_stats={"diverging": diverging})
+    for group in data.values():
+        group.attrs.pop("created_at", None)  # So that the same seed gives the same file.
+    return data

@@ -82,7 +82,7 @@ def make_prior(series: StageSeries, life: LifeHistory, model: Model, choice: Pri
     elif not model.survival_by_size:
         crowd = np.full_like(crowd, crowd.mean())
     beta_scale = 1 / crowd
-    settlement_max = 2 * np.nanmax(series.density[: life.settling_stages])
+    settlement_max = 2 * float(np.nanmax(series.density[: life.settling_stages]))
     if choice == "thesis":
         beta_scale = np.full_like(crowd, life.priors.thesis_beta_max)
         settlement_max = life.priors.thesis_settlement_max

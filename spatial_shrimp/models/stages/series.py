@@ -15,6 +15,7 @@ MOST_STAGES = 12
 MOST_COVARIATES = 6
 FEWEST_SIGHTINGS = 3
 WIDEST_RATIO = 1e12
+"""Between any two densities, and between each and 1: the sampler works in single precision."""
 
 Zeros = Literal["below-limit", "missing"]
 
@@ -47,7 +48,7 @@ class StageSeries:
     def table(self) -> pd.DataFrame:
         """A row for each month, in the form that the tool reads."""
         table = pd.DataFrame(self.density.T, self.months, list(self.stages))
-        table = table.assign(detection_limit=self.limit).join(self.covariates)
+        table = table.assign(detection_limit=self.limit).join(self.covariates, rsuffix="_covariate")
         return table.to_timestamp().rename_axis("date").reset_index()
 
     def standard_covariates(self, months: pd.PeriodIndex) -> Floats:
@@ -139,7 +140,7 @@ def _check_densities(table: pd.DataFrame) -> None:
                 "Leave it out if it is the largest, or use wider size classes."
             )
     smallest, largest = table[table > 0].min().min(), table.max().max()
-    if largest > smallest * WIDEST_RATIO:
+    if max(largest / smallest, largest, 1 / smallest) > WIDEST_RATIO:
         raise InputError(
             f"The densities run from {smallest:g} to {largest:g}, which no survey can measure. "
             "Write 0 where none were caught, and leave a blank where there was no sample."
@@ -169,10 +170,11 @@ def _limits(table: pd.DataFrame, given: float | pd.Series | None) -> Floats:
         limit = known.fillna(known.median()).to_numpy()
     else:
         limit = np.full(len(table), float(given))
-    if not np.all((limit > 0) & (limit <= table.max().max())):
+    largest = table.max().max()
+    if not (np.all(limit > largest / WIDEST_RATIO) and np.median(limit) <= largest):
         raise InputError(
             "The detection limit must be above 0 and not above the largest density, "
-            f"{table.max().max():g}. Give it in the unit of the densities."
+            f"{largest:g}. Give it in the unit of the densities."
         )
     return limit
 
