@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,13 +9,14 @@ from typing import Any
 from qgis.core import QgsProcessingContext
 
 from .arguments import arguments, is_blank
-from .base import Algorithm, Values, paragraphs
+from .base import Algorithm, Values
 from .earlier import making_way
 from .engine.bundle import Bundle, Declaration
 from .engine.copies import Copies
 from .engine.environment import check_named
 from .engine.errors import Problem
-from .engine.run import REPORT, SUMMARY, headline_values, in_dialog_words, run_tool
+from .engine.run import REPORT, SUMMARY, headline_values, run_tool
+from .help import tool_help
 from .layers import Handover
 from .loading import load_on_completion
 from .parameters import outputs, parameters
@@ -51,7 +51,7 @@ class ToolAlgorithm(Algorithm):
         return str(self._tool["summary"])
 
     def shortHelpString(self) -> str:
-        return _help(self._tool)
+        return tool_help(self._tool)
 
     def initAlgorithm(self, config: Values | None = None) -> None:
         for parameter in parameters(self._tool):
@@ -123,23 +123,3 @@ def _results(tool: Declaration, summary: Mapping[str, Any], out: Path) -> Values
         "SUMMARY": str(out / SUMMARY),
         "OUT": str(out),
     }
-
-
-def _help(tool: Declaration) -> str:
-    def listed(entries: list[tuple[str, str]]) -> str:
-        texts = [
-            (html.escape(term), html.escape(meaning, quote=False)) for term, meaning in entries
-        ]
-        return "".join(f"<p><b>{term}</b>: {meaning}</p>" for term, meaning in texts)
-
-    given = [(it["label"], in_dialog_words(it["help"], tool)) for it in tool["options"]]
-    files = [(it["file"], it["title"]) for it in tool["outputs"]]
-    files.append((REPORT, "The report, which opens from Processing > Results Viewer"))
-    return "".join(
-        [
-            paragraphs(in_dialog_words(tool["help"], tool)),
-            f"<h3>What to give</h3>{listed(given)}",
-            f"<h3>What comes back</h3>{listed(files)}",
-            f"<h3>Method</h3>{paragraphs(tool['source'])}" if tool["source"] else "",
-        ]
-    )

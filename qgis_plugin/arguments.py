@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -21,6 +20,7 @@ from qgis.PyQt.QtCore import QVariant
 
 from .engine.bundle import Declaration
 from .engine.errors import Problem
+from .engine.run import named
 from .layers import Handover
 from .parameters import COLUMN_SUFFIX, all_options
 
@@ -73,13 +73,13 @@ def _texts(
     if kind == "rasters":
         return [layers.raster(option, item) for item in items]
     if len(items) != 1:
-        raise Problem(f"{_named(option)} takes one value, and was given {len(items)}.")
+        raise Problem(f"{named(option)} takes one value, and was given {len(items)}.")
     if kind in ("table", "vector"):
         return [layers.features(option, items[0])]
     if kind == "raster":
         return [layers.raster(option, items[0])]
     if kind in ("file", "rawtable"):
-        return [Path(str(items[0])).expanduser().absolute()]
+        return [layers.file(option, items[0])]
     if kind == "crs":
         return [_crs(items[0], context)]
     if kind == "choice":
@@ -90,7 +90,7 @@ def _texts(
 def _is_true(option: Declaration, value: Any) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "1", "yes", "false", "0", "no"):
-        raise Problem(f"{_named(option)} is true or false, not '{value}'.")
+        raise Problem(f"{named(option)} is true or false, not '{value}'.")
     return word in ("true", "1", "yes")
 
 
@@ -99,7 +99,7 @@ def _number_or_column(option: Declaration, number: Any, given: Mapping[str, Any]
     if is_blank(column):
         return number
     if not is_blank(number) and number != option["default"]:
-        raise Problem(f"{_named(option)} has both a number and a column. Clear one of them.")
+        raise Problem(f"{named(option)} has both a number and a column. Clear one of them.")
     try:
         float(str(column))
     except ValueError:
@@ -130,7 +130,3 @@ def _assignments(option: Declaration, value: Any) -> list[str]:
     cells = iter("" if is_blank(cell) else str(cell).strip() for cell in flat)
     pairs = [cell if "=" in cell else f"{cell}={next(cells, '')}" for cell in cells]
     return [pair for pair in pairs if pair != "="]
-
-
-def _named(option: Declaration) -> str:
-    return f"“{option['label']}” ({option['name'].upper()})"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from typing import Any
 
 from qgis.core import (
@@ -53,8 +52,3 @@ class Algorithm(QgsProcessingAlgorithm):
                 f"Could not write {error.filename or 'a file'}: {error.strerror or error}. Check "
                 "the folder, its permissions and the space on the disk."
             ) from None
-
-
-def paragraphs(text: str) -> str:
-    """Plain text as the help panel's HTML."""
-    return "".join(f"<p>{html.escape(part, quote=False)}</p>" for part in text.split("\n\n"))

@@ -31,9 +31,13 @@ from .engine.bundle import Declaration
 from .engine.copies import Copies, plain_name
 from .engine.errors import Cancelled, Problem
 from .engine.feedback import Feedback
+from .engine.run import named
 
 # The engine reads more from these than QGIS does: decimal commas, encodings, a track's year.
 _READ_BETTER = (".csv", ".tsv", ".txt", ".gpx")
+# And these it does not read, so they go through QGIS even when they are named by their path.
+_ONLY_QGIS = (".xls", ".ods", ".dbf", ".gml", ".sqlite", ".mif", ".dxf", ".vrt", ".nc", ".jp2")
+_RASTERS = (".tif", ".tiff", ".asc", ".img")
 
 
 def file_of(layer: QgsMapLayer) -> Path | None:
@@ -60,11 +64,11 @@ class Handover:
 
     def features(self, option: Declaration, value: Any) -> Path:
         whole = not isinstance(value, QgsProcessingFeatureSourceDefinition)
-        named = value if whole else value.source.valueAsString(self._context.expressionContext())[0]
+        which = value if whole else value.source.valueAsString(self._context.expressionContext())[0]
         whole = whole or _takes_all(value)
-        if whole and self._is_bare_file(named):
-            return Path(named).expanduser().absolute()
-        layer = self._layer(option, named, QgsVectorLayer, QgsProcessingUtils.LayerHint.Vector)
+        if whole and self._is_bare_file(which):
+            return Path(which).expanduser().absolute()
+        layer = self._layer(option, which, QgsVectorLayer, QgsProcessingUtils.LayerHint.Vector)
         file = file_of(layer)
         if whole and file and file.suffix.lower() in _READ_BETTER and _is_as_saved(layer):
             if file.suffix.lower() == ".gpx":
@@ -85,18 +89,34 @@ class Handover:
         provider = layer.dataProvider()
         bands = range(1, layer.bandCount() + 1)
         adjusted = layer.crs() != provider.crs() or any(map(provider.userNoDataValues, bands))
-        if layer.providerType() == "gdal" and Path(layer.source()).is_file() and not adjusted:
-            return Path(layer.source()).absolute()
+        file = Path(layer.source())
+        if file.suffix.lower() in _RASTERS and file.is_file() and not adjusted:
+            return file.absolute()
         if not provider.xSize():
             raise Problem(
                 f"'{layer.name()}' is a picture from a map service, with no cells of its own. "
-                f"Give “{option['label']}” a raster of values, such as a GeoTIFF."
+                f"Give {named(option)} a raster of values, such as a GeoTIFF."
             )
         self._feedback.pushWarning(
             f"'{layer.name()}' is passed on as QGIS reads it, without its band names and units."
         )
         name = f"{plain_name(layer.name())}.tif"
         return self._copies.keep(name, lambda to: self._write_raster(layer, to))
+
+    def file(self, option: Declaration, value: Any) -> Path:
+        """An input that goes untouched. A model or a script may still give it as a layer."""
+        layer = value
+        if isinstance(value, str) and self._context.getMapLayer(value) is not None:
+            layer = self._context.getMapLayer(value)
+        if not isinstance(layer, QgsMapLayer):
+            return Path(str(value)).expanduser().absolute()
+        file = file_of(layer)
+        if file is None or (isinstance(layer, QgsVectorLayer) and layer.subsetString()):
+            raise Problem(
+                f"{named(option)} is read from a whole file, and '{layer.name()}' is not one. Save "
+                "it as CSV, and give that."
+            )
+        return file
 
     def _is_bare_file(self, value: Any) -> bool:
         """A path, and not one that stands for a layer of the project."""
@@ -105,18 +125,20 @@ class Handover:
                 return False
         except OSError:  # Too long for a path, as a database query can be.
             return False
+        if Path(value).suffix.lower() in _ONLY_QGIS:
+            return False
         layer = QgsProcessingUtils.mapLayerFromString(value, self._context, False)
         project = self._context.project()
         return layer is None or project is None or project.mapLayer(layer.id()) is None
 
-    def _layer(self, option: Declaration, value: Any, kind: type, hint: Any) -> Any:
+    def _layer(self, option: Declaration, value: Any, kind: type[QgsMapLayer], hint: Any) -> Any:
         layer: Any = value
         if not isinstance(value, QgsMapLayer):
             layer = QgsProcessingUtils.mapLayerFromString(str(value), self._context, True, hint)
-        if not (isinstance(layer, QgsMapLayer) and isinstance(layer, kind) and layer.isValid()):
+        if not (isinstance(layer, kind) and layer.isValid()):
             name = value.name() if isinstance(value, QgsMapLayer) else value
             raise Problem(
-                f"“{option['label']}” ({option['name'].upper()}): '{name}' is not a file, or a "
+                f"{named(option)}: '{name}' is not a file, or a "
                 "layer of the right kind that QGIS can open. Check the name or the path."
             )
         self.files.add(file_of(layer))
@@ -142,7 +164,7 @@ class Handover:
         count = 0
         try:
             for count, feature in enumerate(source.getFeatures(QgsFeatureRequest(), unchecked), 1):
-                if writer.hasError() or not writer.addFeature(feature):
+                if writer.errorMessage() or not writer.addFeature(feature):
                     raise Problem(f"Could not copy '{layer.name()}': {writer.errorMessage()}")
                 if count % 1000 == 0 and self._feedback.isCanceled():
                     raise Cancelled("Cancelled.")
@@ -163,7 +185,7 @@ class Handover:
             layer.crs(),
             self._context.transformContext(),
         )
-        if error:
+        if error != QgsRasterFileWriter.WriterError.NoError:
             raise Problem(f"Could not copy '{layer.name()}'. Export it as a GeoTIFF and use that.")
 
 

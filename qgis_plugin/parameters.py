@@ -161,7 +161,7 @@ def _crs(option: Declaration, common: dict[str, Any]) -> Parameter:
 def _file(option: Declaration, common: dict[str, Any]) -> Parameter:
     patterns = " ".join(f"*.{end.lstrip('.')}" for end in option["extensions"])
     usual = f"Usual files ({patterns});;" if patterns else ""
-    return QgsProcessingParameterFile(**common, fileFilter=f"{usual}All files (*.*)")
+    return QgsProcessingParameterFile(**common, fileFilter=f"{usual}All files (*)")
 
 
 def _features(option: Declaration, common: dict[str, Any]) -> Parameter:

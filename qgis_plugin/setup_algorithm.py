@@ -15,11 +15,12 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from .base import Algorithm, Values, paragraphs
+from .base import Algorithm, Values
 from .engine.environment import check_named
 from .engine.errors import Problem
 from .engine.install import install
 from .engine.pythons import Host, candidates
+from .help import paragraphs
 from .parameters import advanced
 from .settings import named_python, own_environment
 

@@ -15,6 +15,7 @@ from .feedback import Feedback
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
+_OUT = {"flag": "--out", "name": "out", "label": "Results folder"}
 
 
 class Crash(Problem):
@@ -66,13 +67,18 @@ def headline_values(tool: Declaration, results: Sequence[Mapping[str, Any]]) -> 
     return values
 
 
+def named(option: Declaration) -> str:
+    return f"“{option['label']}” ({option['name'].upper()})"
+
+
 def in_dialog_words(message: str, tool: Declaration) -> str:
     """The engine names options as a shell does; here they have labels and capitals."""
-    options = [*tool["options"], *tool["reading_options"]]
-    names = {it["flag"]: f"“{it['label']}” ({it['name'].upper()})" for it in options}
-    names["--out"] = "results folder (OUT)"
+    options = [*tool["options"], *tool["reading_options"], _OUT]
+    names = {it["flag"]: named(it) for it in options}
     flag = r"(?<![^\s(`])--[a-z][a-z0-9-]*(?!\w|\.\w)"
-    return re.sub(flag, lambda found: names.get(found[0], found[0]), message)
+    capitals = {it["flag"]: it["name"].upper() for it in options}
+    # The label is said once. After that the capitals will do.
+    return re.sub(flag, lambda it: names.pop(it[0], "") or capitals.get(it[0], it[0]), message)
 
 
 class _Listener:

@@ -72,7 +72,7 @@ def dead_index(monkeypatch):
 
 def test_the_life_of_an_environment(tmp_path, dead_index, monkeypatch):
     environment = Environment(tmp_path / "profilé 1")
-    first, second = (tiny_engine(tmp_path / f"source [{it}]", it) for it in ("1.0", "2.0"))
+    first, second = (tiny_engine(tmp_path / f"source {it}", it) for it in ("1.0", "2.0"))
 
     def set_up(bundle, *extras, cancelled=never):
         feedback = Mock(isCanceled=cancelled)

@@ -43,14 +43,16 @@ def untouched(name):
 def check_the_dialog_runs_and_shows_the_report(tmp):
     sites()
     dialog = AlgorithmDialog.AlgorithmDialog(algorithm(TOY), parent=WINDOW)
-    dialog.setParameters({"METHOD": "random", "SCALE": ["tide", "2"], "OUT": "TEMPORARY_OUTPUT"})
+    chosen = {"METHOD": "random", "SCALE": ["tide", "2"], "PRESET": tmp}
+    dialog.setParameters({**chosen, "OUT": "TEMPORARY_OUTPUT"})
     dialog.runAlgorithm()
     wait_until(dialog.wasExecuted, 60)
     report = resultsList.getResults()[-1]
     summary = json.loads(Path(report.filename).with_name("summary.json").read_bytes())
     assert report.name == "Toy: report"
     assert summary["results"][-1]["total"] == 15
-    given = {key: value for key, value in summary["settings"].items() if value and key != "sites"}
+    given = {key: value for key, value in summary["settings"].items() if value}
+    assert (Path(given.pop("sites")).name, given.pop("preset")) == ("Sites.gpkg", tmp)
     assert given == {"power": 2, "tiny": 2.5e-8, "method": "random", "scale": {"tide": 2}}
 
 

@@ -4,6 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingFeatureSourceDefinition,
@@ -101,6 +102,18 @@ def check_rasters_as_files_and_with_a_nodata_value_set_in_qgis(tmp):
     done = run(Path(tmp, "second"), SITES=sites(), DEPTH=masked.id(), MAPS=[plain.id(), file])
     assert done["DEEPEST"] == 4
     assert done.summary["settings"]["maps"] == [file, file]
+
+
+def check_formats_that_only_qgis_reads_and_a_layer_given_for_a_file(tmp):
+    file = run(Path(tmp, "first"), SITES=sites(), LOAD=False)["MAP"]
+    gdal.Translate(f"{tmp}/depth.vrt", file, bandList=[2])
+    native("savefeatures", INPUT=sites(), OUTPUT=f"{tmp}/sites.gml")
+    Path(tmp, "tide.csv").write_text("time,level\n1,2\n")
+    given = {"SITES": f"{tmp}/sites.gml", "DEPTH": f"{tmp}/depth.vrt"}
+    done = run(Path(tmp, "second"), **given, TIDE=opened(f"{tmp}/tide.csv").id())
+    assert (done["TOTAL"], done["DEEPEST"]) == (15, 7)
+    assert done.summary["settings"]["tide"] == f"{tmp}/tide.csv"
+    assert "whole file" in run(Path(tmp, "third"), SITES=sites(), TIDE=sites()).error
 
 
 def check_a_run_can_be_repeated_and_its_report_names_the_layer(tmp):
