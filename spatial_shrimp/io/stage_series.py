@@ -15,6 +15,7 @@ DATE = ("date", "month", "year_month", "time")
 AREA = ("area", "area_m2", "area_sampled", "area_sampled_m2", "sampled_area", "sample_area")
 LENGTH, LENGTHS = ("length", "length_mm", "total_length"), ("lengths", "lengths_mm")
 SAMPLE, SITE = ("sample", "sample_id", "drop", "replicate"), ("station", "site")
+HABITAT = ("habitat", "habitat_type")
 COUNT = ("count", "number", "n")
 LIMIT = "detection_limit"
 _NOT_STAGES = (
@@ -101,10 +102,10 @@ def read_samples(table: Table, *, date: str | None) -> tuple[pd.DataFrame, pd.Da
 
 def read_habitat_areas(table: Table) -> pd.DataFrame:
     """The columns habitat, area and, if the table has a date or a year, date."""
-    habitat = table.column(None, "habitat")
+    table.column(None, *HABITAT)
     area = table.column(None, "area", "area_ha", "area_m2", "area_km2", "hectares", "share")
     areas = pd.DataFrame({"habitat": _habitats(table), "area": table.numbers(area, minimum=0)})
-    _refuse(table, table.blank(area), area, f"each {habitat} needs an area.")
+    _refuse(table, table.blank(area), area, "each habitat needs an area.")
     if table.find("date"):
         return areas.assign(date=_dates(table, "date"))
     if year := table.find("year"):
@@ -170,11 +171,11 @@ def _density(table: Table, column: str) -> Floats:
 
 
 def _habitats(table: Table) -> list[str]:
-    column = table.find("habitat", "habitat_type")
+    column = table.find(*HABITAT)
     if column is None:
         return ["all"] * len(table)
     _refuse(table, table.blank(column), column, "the habitat is blank. Fill it in.")
-    return [label.casefold() for label in table.labels(column)]
+    return [" ".join(label.casefold().split()) for label in table.labels(column)]
 
 
 def _has_lists(table: Table) -> bool:

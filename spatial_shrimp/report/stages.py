@@ -78,8 +78,8 @@ def _comparison(page: Page, fits: StageFits) -> None:
         "The score says how well each month is predicted from the months before it, with the true "
         f"densities integrated out; higher is better. A lead is clear if it is above "
         f"{SMALLEST_LEAD:g} and above twice its standard error. The thesis's DIC (lower is better) "
-        "takes the true densities as known and can swing by hundreds between seeds, so it does "
-        "not decide the ranks.",
+        "takes the true densities as known and can differ by hundreds between models that predict "
+        "alike, so it does not decide the ranks.",
     )
     if fits.comparison.evidence:
         page.bullets(_evidence(topic, lead) for topic, lead in fits.comparison.evidence.items())
@@ -90,15 +90,15 @@ def _comparison(page: Page, fits: StageFits) -> None:
                 "Model": fit.name,
                 "Meaning": fit.problem.model.description,
                 "Converged": fit.converged,
-                "Largest R-hat": f"{fit.max_rhat:.3f}",
-                "Smallest ESS": f"{fit.min_ess:,.0f}",
+                "R-hat": f"{fit.max_rhat:.3f}",
+                "ESS": f"{fit.min_ess:,.0f}",
                 "Draws": f"{fit.draws.diverging.size:,}",
                 "Divergences": fit.divergences,
             }
             for fit in fits.ranked
         ],
         "A model has converged when every parameter has an R-hat under 1.05 and an effective "
-        "sample size (ESS) of at least 400, in its bulk and in its tails.",
+        "sample size (ESS) of at least 400, in its bulk and in its tails. The worst are shown.",
     )
 
 

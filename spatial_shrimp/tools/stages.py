@@ -82,6 +82,7 @@ def _read_series(job: Job, life: LifeHistory) -> StageSeries:
             )
         areas = None
         if job["habitat_areas"]:
+            table.column(None, *reader.HABITAT)
             areas = reader.read_habitat_areas(read_table(job.source("habitat_areas")))
         made = monthly_densities(*reader.read_samples(table, date=date), life, habitat_areas=areas)
         job.warn(*made.warnings)

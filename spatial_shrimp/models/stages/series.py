@@ -136,8 +136,8 @@ def _check_densities(table: pd.DataFrame) -> None:
         if sightings < FEWEST_SIGHTINGS:
             seen = f"seen in only {counted(sightings, 'month')}" if sightings else "never seen"
             raise InputError(
-                f"Stage '{stage}' was {seen}, and the model needs at least {FEWEST_SIGHTINGS}. "
-                "Leave it out if it is the largest, or use wider size classes."
+                f"Stage '{stage}' was {seen}, and must be seen in at least {FEWEST_SIGHTINGS} "
+                "months. Leave it out if it is the largest, or use wider size classes."
             )
     smallest, largest = table[table > 0].min().min(), table.max().max()
     if max(largest / smallest, largest, 1 / smallest) > WIDEST_RATIO:
