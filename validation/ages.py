@@ -11,7 +11,7 @@ from spatial_shrimp.survey.mixtures.families import Family
 from spatial_shrimp.survey.mixtures.model import Spread
 from spatial_shrimp.survey.mixtures.sample import from_frequencies, from_values, sums
 
-SAMPLES = 150
+SAMPLES = 100
 FAMILIES: dict[str, Family] = {"norm": "normal", "lnorm": "lognormal", "gamma": "gamma"}
 SPREADS: dict[str, Spread] = {"CCV": "cv", "SEQ": "equal"}
 

@@ -55,6 +55,11 @@ def _answer(ages: Ages) -> str:
     opening = "The" if group is None else f"In {group}, the"
     if fit.classes == 1:
         sentence = f"{opening} {fit.n:,} animals aged form a single class."
+    elif not ages.has_rate:
+        means = ", ".join(number(mean) for mean in fit.means[fit.proportions > 0])
+        sentence = (
+            f"{opening} {fit.n:,} animals fall into {fit.classes} classes, with means of {means}."
+        )
     else:
         sentence = (
             f"{opening} {fit.n:,} animals aged fall into {fit.classes} classes, of ages "
