@@ -106,6 +106,6 @@ def _equals(cell: str, column: Texts, *statistics: Callable[[list[float]], float
     except ValueError:
         return False
     rounding = 0.5 * 10.0 ** -len(cell.replace(",", ".").partition(".")[2]) + 1e-9 * abs(stated)
-    return np.count_nonzero(values) > 1 and any(
+    return sum(map(bool, values)) > 1 and any(
         abs(statistic(values) - stated) < rounding for statistic in statistics
     )
