@@ -123,7 +123,8 @@ def _on_cluster(
         import distributed  # Optional, and slow to load.
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install it with: pip install 'spatial-shrimp[cluster]'"
+            '--scheduler needs Dask. Run pip install ".[cluster]" in the Spatial Shrimp folder, '
+            "or in QGIS run setup with the extra 'cluster' ticked."
         ) from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
