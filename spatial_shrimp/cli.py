@@ -1,5 +1,7 @@
 """The `spatial-shrimp` command, built from the tools' declarations."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -152,6 +154,10 @@ def _guarded(work: Callable[[], None], events: bool) -> None:
 
 
 def main() -> None:
+    # Our libraries make so many objects as they load that sweeping them, then and at exit, would
+    # take a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # A polite kill tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):

@@ -18,7 +18,7 @@ has one of four marks:
 """
 ORDER = (
     *("assess", "design", "ages", "mortality", "project"),
-    *("habitat", "nursery", "matrix", "stages", "predation"),
+    *("habitat", "nursery", "matrix", "stages", "predation", "qgis"),
 )
 
 if __name__ == "__main__":

@@ -90,7 +90,8 @@ class Job:
         """Where to write a declared output. It reaches the user's folder only if the run succeeds.
 
         `legend` tells QGIS what only the run knows: `title`, `unit`, `by`, `band` (from 1),
-        `range` (low, high) or `classes` ({code: [label, colour]}).
+        `range` (low, high), `classes` ({code: [label, colour]}), or `only` ({column: value}) to
+        show some of a layer's features.
         """
         declared = {output.file: output for output in self.tool.outputs}[file]
         self.legends[file] = {"title": declared.title, "unit": declared.unit, **legend}

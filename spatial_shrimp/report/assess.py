@@ -166,8 +166,9 @@ def _advice(group: Group, survey: Abundance) -> str:
     quadrats = min(survey.from_sites.value, survey.local_variance) / survey.sd**2
     cores = survey.share_from_cores
     by_cores, by_quadrats = (1 - math.sqrt(1 - share / 2) for share in (cores, quadrats))
+    better = "cores" if cores > quadrats else "quadrats"
     return (
-        f"More {'cores' if cores > quadrats else 'quadrats'} would help most{words.of_group(group)}. "
+        f"More {better} would help most{words.of_group(group)}. "
         f"Another {len(survey.calibration.burrows)} cores would narrow the interval by about "
         f"{by_cores:.0%}, and another {survey.n_sites} quadrats by about {by_quadrats:.0%}."
     )

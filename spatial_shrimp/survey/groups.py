@@ -1,12 +1,12 @@
 """Split data by year or place, and say which one a message is about."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
 
+from spatial_shrimp.common import natural_order
 from spatial_shrimp.errors import InputError, some, suggest
 
 Group = str | None
@@ -31,7 +31,7 @@ def split(table: Any, by: str | None) -> dict[Group, Any]:
     labels = table[by].astype(object).map(group_name)
     if labels.isna().any():
         raise InputError(f"The column '{by}' has blanks. Fill them in, or drop those rows.")
-    names = sorted(set(labels), key=_natural)
+    names = sorted(set(labels), key=natural_order)
     check_group_count(len(names))
     return {name: table[(labels == name).to_numpy()] for name in names}
 
@@ -65,7 +65,3 @@ def with_groups(messages: Mapping[Group, Iterable[str]]) -> list[str]:
         message if groups == [None] else f"{some(groups, 20)}: {message}"
         for message, groups in concerns.items()
     ]
-
-
-def _natural(label: str) -> list[Any]:
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", label))]
