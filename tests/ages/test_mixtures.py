@@ -145,6 +145,15 @@ def test_tying_the_means_at_least_halves_the_squared_error():
     assert errors[False] < errors[True] / 2
 
 
+def test_tied_spreads_are_proportional_only_when_they_truly_are():
+    def chosen(values):
+        return fit_mixture(from_values(values), rate=1.43).mixture.spread
+
+    assert {chosen(lipofuscin(seed, sd=0.55)[1]) for seed in range(15)} == {"equal"}
+    ages = lipofuscin(0, n=600)[0]
+    assert chosen(np.random.default_rng(0).normal(1.43 * ages, 0.08 * ages)) == "cv"
+
+
 def test_a_missing_year_class_is_kept_as_empty():
     ages, values = lipofuscin(4, sd=0.2)
     found = fit_mixture(from_values(values[ages != 6]), rate=1.43)

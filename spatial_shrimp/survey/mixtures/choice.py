@@ -83,10 +83,10 @@ def _tied(
     compared, ranges = [], []
     for spread in spreads:
         fits = [(_fit(sample, family, spread, len(tie.ages), tie), tie) for tie in ties]
-        fit, tie = max(fits, key=lambda pair: pair[0].log_likelihood)
+        fit, tie = min(fits, key=lambda pair: pair[0].bic)
         compared.append(fit)
         ranges.append(tie.ages)
-    best = _best_spread(compared)
+    best = _best_spread(compared, STRONG_BIC_GAP)
     ages = ranges[spreads.index(best.spread)]
     held = ages[best.proportions > 0]
     reason = f"Means are tied to age × {best.rate:.3f}. "
@@ -155,10 +155,10 @@ def _shared_spreads(sample: Sample) -> list[Spread]:
     return ["equal", "cv"] if sample.positive else ["equal"]
 
 
-def _best_spread(fits: list[Mixture]) -> Mixture:
+def _best_spread(fits: list[Mixture], gap: float = CLEAR_BIC_GAP) -> Mixture:
     """Among fits of one size. Equal spreads come first, and must be beaten clearly."""
     lowest = min(fits, key=lambda fit: fit.bic)
-    return lowest if lowest.bic < fits[0].bic - CLEAR_BIC_GAP else fits[0]
+    return lowest if lowest.bic < fits[0].bic - gap else fits[0]
 
 
 def _by_bic(fits: list[Mixture]) -> list[Mixture]:

@@ -21,7 +21,8 @@ class Mixture:
     """Classes in order of their means. A standard error that the data cannot give is NaN.
 
     `identified` is False when the likelihood is flat in some direction, or a mean ran to its limit.
-    `rate` is NaN unless the means were tied to one.
+    `rate` is NaN unless the means were tied to one. `rate_penalty` is minus its log prior, and
+    counts in BIC and AIC.
     """
 
     family: Family
@@ -37,6 +38,7 @@ class Mixture:
     n: int
     parameters: int
     log_likelihood: float
+    rate_penalty: float
     deviance: float
     df: int
     identified: bool
@@ -52,11 +54,11 @@ class Mixture:
 
     @property
     def bic(self) -> float:
-        return float(self.parameters * np.log(self.n) - 2 * self.log_likelihood)
+        return float(self.aic + self.parameters * (np.log(self.n) - 2))
 
     @property
     def aic(self) -> float:
-        return 2 * self.parameters - 2 * self.log_likelihood
+        return 2 * (self.parameters - self.log_likelihood + self.rate_penalty)
 
     @property
     def p_value(self) -> float:
@@ -95,9 +97,10 @@ def fit_model(model: Model, extra_starts: Sequence[Classes] = ()) -> Mixture:
     mean_se[(mean_se == 0) | (not identified)] = np.nan
     sd_se[(sd_se == 0) | stray_spreads | (not identified)] = np.nan
 
-    # A tied class costs its proportion only if it holds animals; a free one was asked for.
-    parameters = len(theta) - 1 - (int(unused.sum()) if model.tie else 0)
-    deviance, df = _goodness_of_fit(model, classes, parameters)
+    # An empty class still counts in BIC, or wide spreads would win by emptying their neighbours.
+    parameters = len(theta) - 1
+    used = parameters - (int(unused.sum()) if model.tie else 0)
+    deviance, df = _goodness_of_fit(model, classes, used)
     order = np.argsort(means)
     shares = _plausible(joint[: model.size, : model.size], proportions, model.sample.size)
     return Mixture(
@@ -114,6 +117,7 @@ def fit_model(model: Model, extra_starts: Sequence[Classes] = ()) -> Mixture:
         n=model.sample.size,
         parameters=parameters,
         log_likelihood=model.penalty(theta) - cost * model.sample.size,
+        rate_penalty=model.penalty(theta),
         deviance=deviance,
         df=df,
         identified=identified,
