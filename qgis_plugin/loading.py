@@ -98,7 +98,10 @@ class _Results:
         self._remove_earlier()
         root = self._project.layerTreeRoot()
         loose = [root.findLayer(it.id()) for it in self._layers.values()]
-        self._arrange(_new_group(root, self._title, at=0))
+        group = _new_group(root, self._title, at=0)
+        group.setExpanded(False)  # The panel opens a group only when it hears of a change.
+        self._arrange(group)
+        group.setExpanded(True)
         for node in loose:
             if node is not None:
                 node.parent().removeChildNode(node)

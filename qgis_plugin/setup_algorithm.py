@@ -24,7 +24,7 @@ from .help import paragraphs
 from .parameters import advanced
 from .settings import named_python, own_environment
 
-_PURPOSES = {"bayes": "Bayesian models", "cluster": "runs on a Dask cluster"}
+_PURPOSES = {"bayes": "the Bayesian stage model", "cluster": "runs on a Dask cluster"}
 _HELP = """\
 Run this once before the other tools, and again after you upgrade the plugin.
 
@@ -60,8 +60,7 @@ class SetupAlgorithm(Algorithm):
 
     def initAlgorithm(self, config: Values | None = None) -> None:
         for extra in self.bundle.extras:
-            tools = [tool["title"] for tool in self.bundle.tools if tool["extra"] == extra]
-            purpose = " and ".join(f"“{title}”" for title in tools) or _PURPOSES.get(extra)
+            purpose = _PURPOSES.get(extra)
             label = f"Add the extra “{extra}”" + (f", for {purpose}" if purpose else "")
             self.addParameter(QgsProcessingParameterBoolean(extra.upper(), label, False))
         base = QgsProcessingParameterFile("BASE_PYTHON", "Python to build on", optional=True)

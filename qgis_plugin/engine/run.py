@@ -35,10 +35,13 @@ def run_tool(
 ) -> dict[str, Any]:
     listener = _Listener(tool, feedback)
     words = ["-m", "spatial_shrimp", tool["name"], *arguments, f"--out={out}", "--events"]
+    earlier = read_summary(out)
     try:
         code = run_python(python, words, listener.hear, feedback.isCanceled)
     except Cancelled:
-        raise Cancelled("Cancelled. Earlier results are unchanged.") from None
+        if read_summary(out) in (earlier, {}):
+            raise Cancelled("Cancelled. Earlier results are unchanged.") from None
+        code = 0  # Too late: the new results are already in place.
     if code and listener.error:
         raise Problem(listener.error)
     if code:

@@ -1,8 +1,11 @@
 """The copies of a run's layers never harm what is already in the results folder."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from qgis_plugin.engine.copies import Copies, plain_name
+from qgis_plugin.engine.run import read_summary, run_tool
 
 
 def keep(copies, text):
@@ -40,3 +43,13 @@ def test_a_failed_run_takes_away_only_what_it_added(tmp_path):
 )
 def test_any_layer_name_makes_a_file_name(name, plain):
     assert plain_name(name) == plain
+
+
+def test_a_cancel_that_comes_after_the_results_are_saved_keeps_them(tmp_path):
+    engine, summary = tmp_path / "python", tmp_path / "summary.json"
+    engine.write_text(
+        f"""#!/bin/sh\necho '{{"tool": "bed", "files": {{}}}}' > {summary}; sleep 60"""
+    )
+    engine.chmod(0o755)
+    feedback = Mock(isCanceled=lambda: bool(read_summary(tmp_path)))
+    assert run_tool(engine, {"name": "bed"}, [], tmp_path, feedback)["tool"] == "bed"
