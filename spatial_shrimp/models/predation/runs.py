@@ -120,7 +120,8 @@ def _run(
         tests = residual_tests(scenario.samples, prey[0], pool_years=scenario.year is None)
         monthly = monthly.merge(tests, on="month", how="left").astype({"n": "Int64"})
     band = fit.limits(prey[1:]) if fit else None
-    return Run(scenario, prey[0], spared[0], band, monthly, declines[0], tuple(declines[1:]))
+    best = prey[0].copy(), spared[0].copy()  # A view would keep every draw in memory.
+    return Run(scenario, *best, band, monthly, declines[0], tuple(declines[1:]))
 
 
 def _ends(samples: pd.DataFrame | None, months: Ints) -> tuple[Ints, Ints, float | None]:

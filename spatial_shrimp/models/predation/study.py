@@ -24,6 +24,7 @@ from spatial_shrimp.models.predation.seasons import Seasons, prey_in_seasons, sh
 FITS = ("control", "control-and-disturbance", "nothing")
 STARTS = ("fitted", "first-month")
 CLASSES = ("low", "medium", "high")
+MOST_YEAR_DRAWS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,8 @@ def study_predation(
         samples, notes = prey_in_seasons(observed, seasons, parameters)
         warnings += notes
     if samples is not None and fit != "nothing":
+        if draws > (most := MOST_YEAR_DRAWS // len(seasons.years)):
+            raise InputError(f"With {len(seasons.years)} years, the limit is {most:,} draws.")
         best, other = _fits(
             Visits.of(seasons.shrimp, samples), parameters, fit, draws, seed, progress
         )
