@@ -42,9 +42,9 @@ def known_shapes(section: Section) -> None:
         }
     )
     section.table(errors.map("{:+.2%}".format).reset_index(names="Marsh").to_dict("records"))
-    held = errors[["Polygons, 5 m", "Polygons, 10 m", "Raster, 5 m"]].abs().to_numpy().max()
+    held = errors.abs().to_numpy().max()
     section.text(
-        section.target("Within 1% from polygons at 5 and 10 m, and a raster at 5 m", held < 0.01)
+        section.target("All within 1%", held < 0.01)
         + ". A class raster places a shore only to half a cell, so its edge is the less exact."
     )
 

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 import shapely
-from scipy.ndimage import distance_transform_edt
+from scipy.ndimage import distance_transform_edt, gaussian_filter
 from scipy.spatial import KDTree
 
 from spatial_shrimp.common import Bools, Floats, Progress, no_progress
@@ -16,6 +15,8 @@ from spatial_shrimp.spatial.grid import Grid
 TILE = 1024
 MAX_REACH_CELLS = 1000
 HALF_DIAGONAL = math.sqrt(0.5)
+BLUR_CELLS = 1.3
+"""Enough to straighten the steps of a slanting shore, and too little to round a corner much."""
 
 Window = tuple[slice, slice]
 
@@ -23,12 +24,23 @@ Window = tuple[slice, slice]
 def near_cells(
     marsh: Bools, wanted: Bools, grid: Grid, distance: float, progress: Progress = no_progress
 ) -> Bools:
-    """The wanted cells within `distance` of marsh that is known only as cells."""
+    """The wanted cells within `distance` of marsh that is known only as cells.
+
+    The shore lies less than a cell beyond the centres of the marsh's cells. So the distance between
+    centres settles most cells, and the rest are measured to the shore.
+    """
     check_reach(distance, grid)
-    radius = _unbiased_radius(distance / grid.cell_size)
+    limit = distance / grid.cell_size
     near = np.zeros(grid.shape, bool)
-    for window, cells in _distances(marsh, wanted, radius, progress):
-        near[window] = (cells <= radius) & wanted[window]
+    reach = limit + 2 + 4 * BLUR_CELLS
+    for window, padded, inner in _tiles_with(marsh, wanted, reach, progress):
+        cells = _cells_to(marsh[padded])[inner]
+        inside = (cells <= limit) & wanted[window]
+        unsure = (cells > limit) & (cells <= limit + 1) & wanted[window]
+        if unsure.any():
+            centres = np.argwhere(unsure) + np.array([inner[0].start, inner[1].start])
+            inside[unsure] = _within(_tree(_shore_points(marsh[padded])), centres, limit)
+        near[window] = inside
     return near
 
 
@@ -47,15 +59,15 @@ def near_outlines(
     """
     check_reach(distance, grid)
     outline = _outline_points(polygons, grid, distance)
-    tree = KDTree(outline, balanced_tree=False, compact_nodes=False)
-    seeds = _mark(marsh, outline, grid)
+    tree, seeds = _tree(outline), _mark(marsh, outline, grid)
     limit, x, y = distance / grid.cell_size, grid.x, grid.y
     near = np.zeros(grid.shape, bool)
-    for window, cells in _distances(seeds, wanted, limit + HALF_DIAGONAL, progress):
+    for window, padded, inner in _tiles_with(seeds, wanted, limit + HALF_DIAGONAL, progress):
+        cells = _cells_to(seeds[padded])[inner]
         inside = (cells <= limit) & wanted[window]
         rows, columns = np.nonzero((np.abs(cells - limit) <= HALF_DIAGONAL) & wanted[window])
         centres = np.column_stack([x[window[1]][columns], y[window[0]][rows]])
-        inside[rows, columns] = tree.query(centres, distance_upper_bound=distance)[0] <= distance
+        inside[rows, columns] = _within(tree, centres, distance)
         near[window] = inside
     return near
 
@@ -82,21 +94,28 @@ def check_reach(distance: float, grid: Grid) -> None:
         )
 
 
-@cache
-def _unbiased_radius(cells: float) -> float:
-    """The centre-to-centre limit that makes a band `cells` wide, averaged over shore directions.
+def _shore_points(marsh: Bools) -> Floats:
+    """The row and column at which the shore passes between each marsh cell and its neighbours.
 
-    Cell centres within a circle reach less far than the circle does, except along the axes. Their
-    mean reach is the perimeter of their convex hull over 2π (Cauchy's formula).
+    That is where the blurred marsh falls to a half. Islets and creeks that the blur wipes out keep
+    their cells' own sides.
     """
+    level = gaussian_filter(marsh.astype(np.float32), BLUR_CELLS, mode="nearest") - 0.5
+    points = []
+    for axis, step in enumerate(np.eye(2, dtype=int)):
+        first = np.argwhere(np.diff(marsh, axis=axis))
+        here, there = level[tuple(first.T)], level[tuple((first + step).T)]
+        way = np.divide(here, here - there, out=np.full_like(here, 0.5), where=here * there < 0)
+        points.append(first + way[:, None] * step)
+    return np.vstack(points)
 
-    def mean_reach(radius: float) -> float:
-        x = np.arange(-int(radius), int(radius) + 1)
-        y = np.floor(np.sqrt(radius**2 - x**2))
-        return shapely.multipoints(np.c_[np.r_[x, x], np.r_[y, -y]]).convex_hull.length / math.tau
 
-    radii = cells + 1e-6 + np.linspace(0, HALF_DIAGONAL, 36)
-    return float(min(radii, key=lambda radius: abs(mean_reach(radius) - cells)))
+def _tree(points: Floats) -> KDTree:
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _within(tree: KDTree, places: Floats, distance: float) -> Bools:
+    return tree.query(places, distance_upper_bound=distance)[0] <= distance
 
 
 def _tiles(shape: tuple[int, ...], reach: float) -> list[tuple[Window, Window, Window]]:
@@ -119,14 +138,14 @@ def _tiles(shape: tuple[int, ...], reach: float) -> list[tuple[Window, Window, W
     ]
 
 
-def _distances(
+def _tiles_with(
     seeds: Bools, wanted: Bools, reach: float, progress: Progress
-) -> Iterator[tuple[Window, Floats]]:
-    """Each tile that matters, with its distances to a seed, in cells and exact up to `reach`."""
+) -> Iterator[tuple[Window, Window, Window]]:
+    """The tiles that have a wanted cell, and a seed within `reach`."""
     tiles = _tiles(seeds.shape, reach)
     for done, (window, padded, inner) in enumerate(tiles, start=1):
         if wanted[window].any() and seeds[padded].any():
-            yield window, _cells_to(seeds[padded])[inner]
+            yield window, padded, inner
         progress(done / len(tiles))
 
 

@@ -1,9 +1,11 @@
 import math
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
+from shapely.affinity import rotate
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.spatial import habitat_distance
@@ -31,16 +33,22 @@ def disc(radius):
 
 
 @pytest.mark.parametrize("name", SHAPES)
-@pytest.mark.parametrize(
-    ("form", "cell_size", "error"),
-    # A class raster places a shore only to half a cell, which at 10 m is 3% of the edge's width.
-    [("polygons", 10, 0.01), ("raster", 5, 0.01), ("raster", 10, 0.015)],
-)
-def test_areas_agree_with_their_closed_forms(name, form, cell_size, error):
+@pytest.mark.parametrize(("form", "cell_size"), [("polygons", 10), ("raster", 5), ("raster", 10)])
+def test_areas_agree_with_their_closed_forms(name, form, cell_size):
     shape, grid = SHAPES[name], basin_grid(cell_size)
     result = map_habitat(shape.on(grid) if form == "raster" else shape.wetlands, basin_depth, grid)
-    assert result.area_ha == pytest.approx(shape.area_ha, rel=error)
+    assert result.area_ha == pytest.approx(shape.area_ha, rel=0.01)
     assert result.warnings == ()
+
+
+@pytest.mark.parametrize("degrees", [3, 8, 15, 22, 38])
+def test_a_raster_s_edge_is_as_wide_along_a_slanting_shore(degrees, monkeypatch):
+    upright, grid = SHAPES["Rectangle"], basin_grid(10)
+    kinds = replace(upright, marsh=rotate(upright.marsh, degrees)).on(grid)
+    whole = map_habitat(kinds, basin_depth, grid)
+    assert whole.area_ha == pytest.approx(upright.area_ha, rel=0.01)
+    monkeypatch.setattr(habitat_distance, "TILE", 67)
+    assert (map_habitat(kinds, basin_depth, grid).habitat == whole.habitat).all()
 
 
 def test_every_cell_agrees_with_geos_across_tiles_and_round_tiny_islands(monkeypatch):
