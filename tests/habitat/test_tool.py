@@ -118,6 +118,24 @@ def test_an_unclear_sign_or_unit_is_asked_for(run_tool, refused, bay):
     assert areas(run_tool(*words, "--depth-positive", "down", "--depth-unit", "ft")) == KNOWN
 
 
+@pytest.mark.parametrize(
+    ("name", "depth", "option"),
+    [
+        ("depth.tif", basin_depth(GRID) * 100, "--depth-unit"),
+        ("depth.tif", np.where(basin_depth(GRID) < 1, 0.5, 3) / 0.3048, "--depth-unit"),
+        ("bay_dem.tif", basin_depth(GRID), "--depth-positive"),
+    ],
+)
+def test_an_unlabelled_raster_that_looks_unlike_metres_down(refused, bay, name, depth, option):
+    assert option in refused(*bay(depth=depth, name=name, unit=""))
+
+
+def test_an_ordinary_unlabelled_raster_is_in_metres(run_tool, bay):
+    run = run_tool(*bay(unit=""))
+    assert areas(run) == KNOWN
+    assert "metres were assumed" in run.warnings
+
+
 def test_own_codes_need_a_mapping(run_tool, refused, bay, tmp_path):
     words = bay(DISC.wetlands.assign(ATTRIBUTE="Spartina"))
     assert "'Spartina'" in refused(*words)
