@@ -1,6 +1,5 @@
 """From the habitat tool's options to a habitat map and its salinity zones."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from spatial_shrimp.spatial.habitat_classes import SalinityZones
 from spatial_shrimp.spatial.habitat_extent import habitat_grid, outline
 from spatial_shrimp.spatial.idw import Idw
 from spatial_shrimp.spatial.salinity import ZoneLimits, zones_from_stations, zones_from_surfaces
+from spatial_shrimp.tools._years import parse_years
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -78,7 +78,7 @@ def read_bay(job: Job) -> Bay:
 def zone_salinity(job: Job, habitat: HabitatMap) -> tuple[SalinityZones, gpd.GeoDataFrame | None]:
     """The zones, and the readings if the zones came from stations."""
     progress = job.step("Mapping salinity", until=0.9)
-    sources, years = _salinity_files(job), _years(job["years"])
+    sources, years = _salinity_files(job), parse_years(job["years"])
     settings = {
         "limits": ZoneLimits(job["low_salinity"], job["high_salinity"]),
         "cell_size": job["salinity_cell_size"],
@@ -140,13 +140,3 @@ def _salinity_files(job: Job) -> list[Source]:
     if bool(tables) == bool(rasters):
         raise InputError("The folder of --salinity must hold tables or rasters, and not both.")
     return [job.source("salinity", path) for path in tables or rasters]
-
-
-def _years(text: str | None) -> list[int]:
-    years: set[int] = set()
-    for part in text.split(",") if text else ():
-        span = re.fullmatch(r"\s*([12]\d{3})\s*(?:[-–:]\s*([12]\d{3})\s*)?", part)
-        if not span or (span[2] or span[1]) < span[1]:
-            raise InputError(f"--years must be such as 2011 or 2010-2012, not '{text}'.")
-        years.update(range(int(span[1]), int(span[2] or span[1]) + 1))
-    return sorted(years)

@@ -1,7 +1,6 @@
 """What the tools that run a whole bay share: its cells, its years and how the runs are made."""
 
 import logging
-import re
 from dataclasses import dataclass
 
 import pandas as pd
@@ -18,6 +17,7 @@ from spatial_shrimp.models.nursery.parameters import Calendar, NurseryParameters
 from spatial_shrimp.models.nursery.runs import MAX_REPLICATES, Runs
 from spatial_shrimp.models.nursery.season import Forcing, checked_years
 from spatial_shrimp.tools._nursery_weather import RECORDS, read_records, read_species
+from spatial_shrimp.tools._years import parse_years
 
 BAY = (
     RawTable(
@@ -80,7 +80,7 @@ def read_bay(job: Job) -> Bay:
     for modelled, observed in (("tide", "flooding"), ("air", "water")):
         if not (job[modelled] or job[observed]):
             raise InputError(f"--{modelled} is needed, unless --{observed} covers every hour.")
-    years = parse_years(job["years"]) if job["years"] else None
+    years = checked_years(parse_years(job["years"])) if job["years"] else None
     job.step("Reading the cells, tide and temperature", until=0.1)
     parameters = read_species(job)
     calendar, cells = parameters.season, read_cells_table(job.source("cells"))
@@ -88,16 +88,6 @@ def read_bay(job: Job) -> Bay:
     years = years or _shared_years(job, cells, records, calendar)
     forcing = records.forcing([calendar.dates(year) for year in years], calendar.utc_offset_hours)
     return Bay(cells, forcing, parameters, years)
-
-
-def parse_years(text: str) -> list[int]:
-    years: list[int] = []
-    for part in re.split(r"[,;\s]+", re.sub(r"\s*[-–:]\s*", "-", text.strip(" ,"))):
-        match = re.fullmatch(r"([0-9]{4})(?:-([0-9]{4}))?", part)
-        if not match or (match[2] or match[1]) < match[1]:
-            raise InputError(f"--years takes a list such as 1983-2012 or 2005,2011, not '{text}'.")
-        years += range(int(match[1]), int(match[2] or match[1]) + 1)
-    return checked_years(years)
 
 
 def _shared_years(job: Job, cells: pd.DataFrame, records: Records, calendar: Calendar) -> list[int]:
