@@ -47,19 +47,15 @@ def daily_temperature(series: pd.Series, start: When, end: When, source: Source)
     series = _observed(series, source)
     _require_spacing(series.index, 7 * DAY, "daily or hourly temperatures", source)
     days = _steps(start, end, DAY)
-    daily = _observed(_daily_medians(series), source)
+    daily = _observed(daily_medians(series), source)
     values = _interpolate(daily, days, DAY, SHORT_GAP_DAYS)
     return _result(_fill(values, days, DAY, daily, source), days, start, series)
 
 
 def hourly_temperature(series: pd.Series, start: When, end: When, source: Source) -> pd.Series:
-    """The temperature at each hour. A daily record gives every hour its day's value."""
+    """The temperature at each hour, from a record with several readings a day."""
     series = _observed(series, source)
     hours = _steps(start, end, HOUR)
-    if spacing(series.index) > SHORT_GAP_HOURS * HOUR:
-        daily = daily_temperature(series, hours[0], hours[-1], source)
-        source.warn(f"{source.name} is not hourly, so its temperatures have no daily cycle.")
-        return _result(daily.loc[hours.floor("D")].to_numpy(), hours, start, series)
     values = _interpolate(series, hours, HOUR, SHORT_GAP_HOURS)
     if np.isnan(values).any():
         values = _fill(values, hours, HOUR, _all_hours(series).dropna(), source)
@@ -128,9 +124,7 @@ def _interpolate(
     known, wanted, seconds = _seconds(series.index), _seconds(times), step.total_seconds()
     before = known[np.maximum(np.searchsorted(known, wanted, side="right") - 1, 0)]
     after = known[np.minimum(np.searchsorted(known, wanted), len(known) - 1)]
-    # A whole year on a local clock starts or ends some hours inside the year in UTC.
-    slack = seconds + 3600 * abs(series.attrs.get("utc_offset", 0) if step == HOUR else 0)
-    near_record = (wanted > known[0] - slack) & (wanted < known[-1] + slack)
+    near_record = (wanted > known[0] - seconds) & (wanted < known[-1] + seconds)
     usable = near_record & (after - before <= (most_missing + 1) * seconds)
     return np.where(usable, np.interp(wanted, known, series.to_numpy(float)), np.nan)
 
@@ -140,7 +134,7 @@ def _all_hours(series: pd.Series) -> pd.Series:
     return pd.Series(_interpolate(series, hours, HOUR, SHORT_GAP_HOURS), index=hours)
 
 
-def _daily_medians(series: pd.Series) -> pd.Series:
+def daily_medians(series: pd.Series) -> pd.Series:
     """Days are those of the file's own clock."""
     local = series.set_axis(series.index + series.attrs.get("utc_offset", 0) * HOUR)
     if spacing(local.index) > SHORT_GAP_HOURS * HOUR:

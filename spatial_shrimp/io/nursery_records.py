@@ -1,6 +1,6 @@
 """Records of tide, temperature and flooding, cut to the days that the nursery model runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -15,13 +15,15 @@ from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.models.nursery.season import Forcing
 
-LUNAR_DAY_HOURS = 25
+DAY_HOURS, LUNAR_DAY_HOURS = 24, 25
 NEAR_A_READING = 3 * HOUR
 FLOOD_COLUMNS = ("flooded", "flooding", "depth_m", "water_depth_m")
 _FLOODED = {"1": 1.0, "yes": 1.0, "true": 1.0, "0": 0.0, "no": 0.0, "false": 0.0, "": np.nan}
 
 Period = tuple[date, date]
 """A first and a last day."""
+Hourly = Callable[[pd.Series, pd.Timestamp, pd.Timestamp, Source], pd.Series]
+"""From a record, its value at each hour from a start to an end."""
 
 
 @dataclass(frozen=True)
@@ -69,50 +71,73 @@ class Records:
         ]
         tide, air, water, flooded = None, None, None, None
         if self.tide:
-            tide = pd.concat(_tide(self.tide, hours, abs(offset)) for hours in spans)
+            tide = pd.concat(
+                _whole_days(gaps.hourly_tide, self.tide, hours, offset, LUNAR_DAY_HOURS)
+                for hours in spans
+            )
         if self.air:
             days = (gaps.daily_temperature(self.air.series, *it, self.air.source) for it in periods)
             air = pd.concat(days)
         if self.water:
-            water = pd.concat(_water(self.water, hours, alone=air is None) for hours in spans)
+            water = pd.concat(_water(self.water, it, offset, alone=not self.air) for it in spans)
             _report_cover(water, self.water.source, "the air temperature" if self.air else None)
         if self.flooding:
-            flooded = pd.concat(_near(self.flooding.series, hours) for hours in spans).round()
+            flooded = pd.concat(
+                _flooding(self.flooding, hours, offset, alone=not self.tide) for hours in spans
+            )
             _report_cover(flooded, self.flooding.source, "the tide" if self.tide else None)
         local = [it if it is None else it.shift(freq=offset) for it in (tide, water, flooded)]
         return Forcing(tide_m=local[0], air_c=air, water_c=local[1], flooded=local[2])
 
 
-def _tide(record: Record, hours: pd.DatetimeIndex, spare: pd.Timedelta) -> pd.Series:
-    """A file of whole UTC days misses the first or last few hours of the same local days.
+def _whole_days(
+    hourly: Hourly, record: Record, hours: pd.DatetimeIndex, offset: pd.Timedelta, cycle: int
+) -> pd.Series:
+    """A record may start on the first day and stop on the last, by its own clock or by UTC.
 
-    Those hours repeat the tide of the nearest lunar day.
+    The hours that it lacks at either end repeat those that lie `cycle` hours further in.
     """
     first, last = record.series.index[0].ceil("h"), record.series.index[-1].floor("h")
-    early, late = hours < first, hours > last
-    if not (early.any() or late.any()) or max(first - hours[0], hours[-1] - last) > spare:
-        return gaps.hourly_tide(record.series, hours[0], hours[-1], record.source)
-    inside = hours[~early & ~late]
-    tide = gaps.hourly_tide(record.series, inside[0], inside[-1], record.source).reindex(hours)
+    inside = hours[(hours >= first) & (hours <= last)]
+    short = max(first - hours[0], hours[-1] - last)
+    if len(inside) < cycle or not 0 * HOUR < short < DAY_HOURS * HOUR + abs(offset):
+        return hourly(record.series, hours[0], hours[-1], record.source)
     record.source.warn(
         f"{record.source.name} stops {counted(len(hours) - len(inside), 'hour')} short of whole "
-        "local days. The tide of the nearest day stands in for them."
+        "local days. The nearest day stands in for them."
     )
-    return tide.fillna(tide.shift(LUNAR_DAY_HOURS)).fillna(tide.shift(-LUNAR_DAY_HOURS))
+    values = hourly(record.series, inside[0], inside[-1], record.source)
+    at = np.arange(len(hours)) - hours.get_loc(inside[0])
+    at = np.where(at < 0, at % cycle, at)
+    at = np.where(at < len(inside), at, len(inside) - cycle + (at - len(inside)) % cycle)
+    return values.iloc[at].set_axis(hours)
 
 
-def _water(record: Record, hours: pd.DatetimeIndex, *, alone: bool) -> pd.Series:
+def _water(
+    record: Record, hours: pd.DatetimeIndex, offset: pd.Timedelta, *, alone: bool
+) -> pd.Series:
     """Beside an air record, long gaps are left for the model, which knows that year's weather."""
-    series = record.series
-    if alone:
-        return gaps.hourly_temperature(series, hours[0], hours[-1], record.source)
+    series, source = record.series, record.source
     if gaps.spacing(series.index) <= 2 * NEAR_A_READING:
+        if alone:
+            return _whole_days(gaps.hourly_temperature, record, hours, offset, DAY_HOURS)
         return _near(series, hours)
-    record.source.warn(
-        f"{record.source.name} is not hourly: each reading stands for its whole day."
-    )
-    daily = series.groupby(series.index.floor("D")).median()
-    return daily.reindex(hours.floor("D")).set_axis(hours)
+    source.warn(f"{source.name} is not hourly: each reading stands for its whole day.")
+    days = (hours + offset).floor("D")
+    if alone:
+        return gaps.daily_temperature(series, days[0], days[-1], source)[days].set_axis(hours)
+    return gaps.daily_medians(series).reindex(days).set_axis(hours)
+
+
+def _flooding(
+    record: Record, hours: pd.DatetimeIndex, offset: pd.Timedelta, *, alone: bool
+) -> pd.Series:
+    def hourly(series: pd.Series, start: pd.Timestamp, end: pd.Timestamp, _: Source) -> pd.Series:
+        return _near(series, pd.date_range(start, end, freq="h")).round()
+
+    if alone:
+        return _whole_days(hourly, record, hours, offset, LUNAR_DAY_HOURS)
+    return hourly(record.series, hours[0], hours[-1], record.source)
 
 
 def _near(series: pd.Series, hours: pd.DatetimeIndex) -> pd.Series:

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io.gaps import daily_temperature, hourly_temperature, hourly_tide
+from spatial_shrimp.io.nursery_records import Record, Records
 from spatial_shrimp.io.source import Source
 
 
@@ -37,12 +39,6 @@ def test_three_hours_of_tide_are_interpolated_and_four_are_refused(source):
 def test_a_tide_is_not_stretched_past_its_record(source):
     with pytest.raises(InputError, match="2011-01-02 01:00 to 2011-01-03 00:00"):
         hourly_tide(record("2011-01-01", "2011-01-02", "h"), "2011-01-01", "2011-01-03", source)
-
-
-def test_a_year_on_a_local_clock_covers_that_year(source):
-    tide = record("2011-01-01 06:00", "2011-01-03", "h")
-    tide.attrs["utc_offset"] = -6
-    assert hourly_tide(tide, "2011-01-01", "2011-01-01 07:00", source).to_list() == [0] * 7 + [1]
 
 
 @pytest.mark.parametrize(("step", "words"), [("MS", "monthly"), ("D", "daily"), ("6h", "6 hours")])
@@ -91,7 +87,30 @@ def test_hourly_gaps_keep_their_daily_cycle(source, warned):
     assert "other years" in warned[0]
 
 
-def test_daily_water_temperatures_serve_every_hour_with_a_warning(source, warned):
-    water = hourly_temperature(record("2011", "2012", "D"), "2011-01-02", "2011-01-03", source)
-    assert water.to_list() == [1] * 24 + [2]
-    assert "no daily cycle" in warned[0]
+def local_days(first, last, **records):
+    return Records(**records).forcing([(date(2011, 5, first), date(2011, 5, last))], -6)
+
+
+@pytest.mark.parametrize(
+    ("name", "field", "cycle"),
+    [("tide", "tide_m", 25), ("water", "water_c", 24), ("flooding", "flooded", 25)],
+)
+def test_a_record_may_start_and_stop_within_its_end_days(source, warned, name, field, cycle):
+    whole = record("2011-05-01 06:00", "2011-05-10 05:00", "h", lambda t: np.arange(216) % cycle)
+    part = {name: Record.of(whole["2011-05-01 16:00":"2011-05-09 00:00"], source)}
+    assert getattr(local_days(1, 9, **part), field).to_list() == whole.to_list()
+    assert "39 hours short" in warned[0]
+
+
+def test_a_tide_that_lacks_a_whole_day_is_refused(source):
+    tide = Record.of(record("2011-05-01", "2011-05-08 23:00", "h"), source)
+    with pytest.raises(InputError, match="no water levels for 2011-05-09 00:00"):
+        local_days(1, 9, tide=tide)
+
+
+@pytest.mark.parametrize("with_air", [False, True])
+def test_a_daily_water_temperature_stands_for_its_local_day(source, warned, with_air):
+    daily = Record.of(record("2011-05-01", "2011-05-02", "D"), source)
+    water = local_days(1, 2, water=daily, air=daily if with_air else None).water_c
+    assert water.to_list() == [0] * 24 + [1] * 24
+    assert "not hourly" in warned[0]
