@@ -10,13 +10,16 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from spatial_shrimp.errors import InputError, counted, some
-from spatial_shrimp.spatial.crs import metric_crs, to_crs
+from spatial_shrimp.spatial.crs import MAX_SCALE_ERROR, area_error, metric_crs, to_crs
 from spatial_shrimp.spatial.walks import Loop, join_pieces
 
 _NO_AREA = 1e-6  # m²
+# Points along one line, once rounded and reprojected, enclose a sliver up to this wide.
+_NO_WIDTH = 0.02  # m
 # A loop is a hole if this much of it lies in a larger one. GPS drift may push a little outside.
 _HOLE_SHARE = 0.95
 _MANY_CROSSINGS = 10
+_STRAY = "line that is no loop left out"
 
 
 @dataclass(frozen=True)
@@ -82,10 +85,20 @@ def make_bed(edge: Edge, *, work_crs: Any = None) -> Bed:
     loops = join_pieces([shapely.LineString(line) for line in lines if line.length > 0])
     areas += _nest(_fill(loops, bool(areas), repairs, notes), repairs, notes)
     geometry = _merge(areas, repairs)
-    if geometry.area < _NO_AREA:
+    if geometry.area <= _NO_WIDTH * geometry.length / 2:
         raise InputError(
             "The outline encloses no area. It needs a polygon, a loop, or at least three points "
             "that are not in a line."
+        )
+    if sum(it.size for it in repairs if it.kind == _STRAY) > geometry.length:
+        notes.append(
+            "More line was left out than was used. If it is part of the edge, close it in a GIS, "
+            "or choose it with --track."
+        )
+    if work_crs is not None and abs(error := area_error(geometry, crs)) > 2.1 * MAX_SCALE_ERROR:
+        notes.append(
+            f"{crs.name} makes areas here, and so totals, {abs(error):.1%} too "
+            f"{'large' if error > 0 else 'small'}. Leave out --work-crs, or choose a local CRS."
         )
     return Bed(geometry, crs, tuple(repairs), (*_describe(repairs), *notes))
 
@@ -121,7 +134,7 @@ def _fill(
             area = _valid(shapely.Polygon(loop.points), "crossing walk's lobes kept", repairs)
         if area.area < _NO_AREA:
             line = shapely.LineString(loop.points)
-            repairs.append(Repair("line that is no loop left out", loop.walked, "m", line))
+            repairs.append(Repair(_STRAY, loop.walked, "m", line))
             continue
         areas.append(area)
         repairs += [Repair("pieces joined", join.length, "m", join) for join in loop.joins]

@@ -7,8 +7,9 @@ import pyproj
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS
+from shapely.geometry.base import BaseGeometry
 
-from spatial_shrimp.errors import InputError
+from spatial_shrimp.errors import InputError, some
 
 # UTM stays within this up to about 4.5° from its meridian; Web Mercator only near the equator.
 MAX_SCALE_ERROR = 0.003
@@ -45,12 +46,23 @@ def to_crs(geometry: GeoSeries, crs: CRS, what: str) -> GeoSeries:
     """Reproject, refusing coordinates that cannot be what their CRS says."""
     check_coordinates(geometry, what)
     moved = geometry.to_crs(crs)
-    if not np.isfinite(shapely.get_coordinates(moved.to_numpy())).all():
+    xy, owners = shapely.get_coordinates(moved.to_numpy(), return_index=True)
+    if len(lost := np.unique(owners[~np.isfinite(xy).all(axis=1)])):
         raise InputError(
-            f"Some of {what} lie far outside {crs.name}. Check their CRS, and that longitude and "
-            "latitude are not swapped."
+            f"Row {some(geometry.index[lost])} of {what} lies far outside {crs.name}. Check the "
+            "position and its CRS, and that longitude and latitude are not swapped."
         )
     return moved
+
+
+def area_error(shape: BaseGeometry, crs: CRS) -> float:
+    """By what share the CRS overstates areas in the middle of the shape."""
+    square = shape.centroid.buffer(10, cap_style="square")
+    to_degrees = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform
+    on_earth, _ = pyproj.Geod(ellps="WGS84").polygon_area_perimeter(
+        *to_degrees(*square.exterior.xy)
+    )
+    return float(square.area / abs(on_earth) - 1)
 
 
 def check_coordinates(data: GeoDataFrame | GeoSeries, what: str) -> None:

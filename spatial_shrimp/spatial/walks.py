@@ -12,6 +12,8 @@ MAX_OPEN_PIECES = 1_000
 # A chain is a loop once the gap between its ends is under this share of its length. Three sides
 # of a square leave a third; a short, straight piece leaves all of it, and must join another.
 _LOOP_GAP = 0.5
+# A piece that ends this near its start is a walk of its own, whatever other tracks pass by.
+_NEARLY_CLOSED_GAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,35 @@ class Loop:
 
 def join_pieces(lines: list[shapely.LineString]) -> list[Loop]:
     """Link the nearest free ends first, whatever the pieces' order and direction."""
-    loops = [_loop(line) for line in lines if line.is_closed]
     # Normalising puts the pieces in one order, so that ties do not depend on the file's.
-    touching = shapely.MultiLineString([line for line in lines if not line.is_closed]).normalize()
-    pieces = shapely.get_parts(shapely.line_merge(touching))
-    loops += [_loop(piece) for piece in pieces if piece.is_closed]
-    return loops + _link([_loop(piece) for piece in pieces if not piece.is_closed])
+    walks, rest = _part_walks(shapely.get_parts(shapely.MultiLineString(lines).normalize()))
+    merged, rest = _part_walks(
+        shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(rest))))
+    )
+    walks = np.concatenate([walks, merged])
+    closed = shapely.is_closed(walks)
+    if (count := len(rest) + np.count_nonzero(~closed)) > MAX_OPEN_PIECES:
+        raise InputError(
+            f"The edge is in {count:,} pieces that do not touch, past the limit of "
+            f"{MAX_OPEN_PIECES:,}. Check that this is the outline, or join them in a GIS."
+        )
+    loops = [_loop(walk) for walk in walks[closed]]
+    for walk in map(_loop, walks[~closed]):
+        gap = walk.closing
+        fills_gap = np.all(shapely.dwithin(gap, _ends(rest), gap.length), axis=0)
+        loops += _link([walk, *map(_loop, rest[fills_gap])])
+        rest = rest[~fills_gap]
+    return loops + _link([_loop(piece) for piece in rest])
+
+
+def _ends(lines: np.ndarray) -> np.ndarray:
+    return np.array([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+
+
+def _part_walks(lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The lines that come back to their start, or nearly, and the others."""
+    is_walk = shapely.distance(*_ends(lines)) <= _NEARLY_CLOSED_GAP * shapely.length(lines)
+    return lines[is_walk], lines[~is_walk]
 
 
 def _loop(line: shapely.LineString) -> Loop:
@@ -46,11 +71,6 @@ def _loop(line: shapely.LineString) -> Loop:
 
 
 def _link(pieces: list[Loop]) -> list[Loop]:
-    if len(pieces) > MAX_OPEN_PIECES:
-        raise InputError(
-            f"The edge is in {len(pieces):,} pieces that do not touch, past the limit of "
-            f"{MAX_OPEN_PIECES:,}. Check that this is the outline, or join them in a GIS."
-        )
     ends = np.array([piece.points[at] for piece in pieces for at in (0, -1)]).reshape(-1, 2)
     # Each free end holds the chain that starts there, and knows the chain's other end.
     chain = {
@@ -82,5 +102,6 @@ def _turned(piece: Loop) -> Loop:
 
 def _joined(head: Loop, tail: Loop) -> Loop:
     join = shapely.LineString([head.points[-1], tail.points[0]])
+    joins = (*head.joins, join, *tail.joins) if join.length else (*head.joins, *tail.joins)
     points = np.concatenate([head.points, tail.points])
-    return Loop(points, head.walked + tail.walked, (*head.joins, join, *tail.joins))
+    return Loop(points, head.walked + tail.walked, joins)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
-from geopandas import GeoDataFrame
+import shapely
+from geopandas import GeoSeries
 
 from spatial_shrimp.errors import InputError, some, suggest
 from spatial_shrimp.frame.job import Job
@@ -30,6 +31,7 @@ TRACK = Text(
     "The name or year of one outline, in a file that holds several.",
     advanced=True,
 )
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
 def read_bed(job: Job) -> Bed:
@@ -56,7 +58,7 @@ def _read(job: Job, option: str) -> Table:
     table = read_vector(job.source(option), prefer="polygon")
     track = job.settings.get("track")
     if track is not None:
-        labels = [table.labels(column) for column in map(table.find, ("name", "year")) if column]
+        labels = [_labels(table, "name"), _years(table)]
         chosen = np.any([each == track for each in labels], axis=0)
         if not chosen.any():
             known = sorted({label for each in labels for label in each if label})
@@ -64,6 +66,29 @@ def _read(job: Job, option: str) -> Table:
             raise InputError(f"{table.name} has no track '{track}'. {advice}")
         table = table.select(chosen)
     return table
+
+
+def _labels(table: Table, column: str) -> np.ndarray:
+    return table.labels(column) if table.find(column) else np.full(len(table), "")
+
+
+def _years(table: Table) -> np.ndarray:
+    """From the column `year`, or else from the names: a saved track often loses its times."""
+    # Waypoints are named by a running number, which can look like a year.
+    if table.find("year") or _are_points(table):
+        return _labels(table, "year")
+    return np.array(
+        [year[0] if (year := _YEAR.search(it)) else "" for it in _labels(table, "name")]
+    )
+
+
+def _shapes(table: Table) -> GeoSeries:
+    assert table.geometry is not None
+    return table.geometry
+
+
+def _are_points(table: Table) -> bool:
+    return bool((_shapes(table).geom_type == "Point").all())
 
 
 def _own_outlines(table: Table, by: str, groups: list[Group]) -> dict[Group, Table] | None:
@@ -88,38 +113,58 @@ def _own_outlines(table: Table, by: str, groups: list[Group]) -> dict[Group, Tab
 
 
 def _build(job: Job, whole: Table, parts: dict[Group, Table]) -> dict[Group, Bed]:
+    edges = {group: _edge(table) for group, table in parts.items()}
     with about(whole.name):
-        crs = metric_crs(whole.frame(), job.settings.get("work_crs"), "the outline")
+        crs = metric_crs(_shapes(whole), job.settings.get("work_crs"), "the outline")
         beds = {}
         for group, table in parts.items():
             with about(group):
                 _refuse_mixed_years(table)
-                beds[group] = make_bed(_in_order(table), work_crs=crs)
+                beds[group] = make_bed(edges[group], work_crs=crs)
     job.warn(*with_groups({group: bed.warnings for group, bed in beds.items()}))
     job.chose("work_crs", crs_label(crs))
     return beds
 
 
-def _in_order(table: Table) -> GeoDataFrame:
+def _edge(table: Table) -> GeoSeries:
+    """Points make one loop, or one for each value of a column `patch`."""
+    if not _are_points(table):
+        return _shapes(table).set_axis(table.rows)
+    column = table.find("patch", "loop", "ring")
+    patches = [_in_order(part) for part in table.groups(column).values()]
+    if len(patches) == 1:
+        return patches[0]
+    loops = [shapely.LineString([*points, points.iloc[0]]) for points in patches]
+    return GeoSeries(loops, index=[points.index[0] for points in patches], crs=patches[0].crs)
+
+
+def _in_order(table: Table) -> GeoSeries:
     """Points follow a column `order` if there is one, because sorting a sheet is so easy."""
-    frame, column = table.frame(), table.find("order", "sequence", "vertex_index")
-    if column is None or not (frame.geom_type == "Point").all():
-        return frame
-    order = table.numbers(column)
-    return frame if len(set(order)) < len(order) else frame.iloc[np.argsort(order)]
+    if column := table.find("order", "sequence", "vertex_index"):
+        order = table.numbers(column)
+        if np.isnan(order).any():
+            problem = "this is blank, so the point has no place in the walk. Fill it in."
+            raise table.error(np.isnan(order).argmax(), column, problem)
+        if len(set(order)) == len(order):
+            table = table.select(np.argsort(order))
+        else:
+            table.source.warn(
+                f"{table.name}: '{column}' repeats, so the points were joined in the order of "
+                "the rows. Tell separate patches apart with a column 'patch'."
+            )
+    return _shapes(table).set_axis(table.rows)
 
 
 def _refuse_mixed_years(table: Table) -> None:
     """Several years' outlines of one bed would merge, or cut holes in each other."""
-    column = table.find("year")
-    years = table.labels(column) if column else np.array([])
+    years = _years(table)
     distinct = sorted(set(years) - {""})
     if len(distinct) < 2:
         return
-    shapes = table.frame().geometry
+    shapes = _shapes(table)
     hulls = [shapes[years == year].convex_hull.union_all().convex_hull for year in distinct]
     if any(a.intersection(b).area > 0.5 * min(a.area, b.area) for a, b in combinations(hulls, 2)):
         raise InputError(
-            f"There are outlines of the same ground for {some(distinct)}. Choose one with "
-            f"--track {distinct[-1]}, or keep them apart with --by {column} where the tool has it."
+            f"There are outlines of the same ground for {some(distinct)}. Choose your survey's, as "
+            f"in --track {distinct[-1]}, or keep them apart with --by where the tool has it."
         )

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import geopandas as gpd
 import numpy as np
 import pyproj
@@ -85,6 +87,42 @@ def test_a_stray_line_is_left_out_and_reported():
     bed = bed_of(box(0, 0, 10, 10).exterior, LineString([(20, 0), (50, 4), (80, 0)]))
     assert bed.area_m2 == 100
     assert sizes(bed, "no loop") == [pytest.approx(2 * np.hypot(30, 4))]
+    assert "More line was left out than was used" in bed.warnings[1]
+
+
+def test_a_track_that_starts_beside_a_loop_does_not_swallow_it():
+    loop = LineString([(1, 0), (0, 0), *SQUARE[:0:-1], (2, 0)])
+    bed = bed_of(loop, LineString([(1.5, -0.2), (1.5, -20), (15, -30)]))
+    assert (bed.area_m2, sizes(bed, "gap")) == (100, [1])
+
+
+def test_a_hole_that_starts_beside_the_edge_stays_a_hole():
+    edge = LineString([(45, 0), (0, 0), (0, 100), (100, 100), (100, 0), (60, 0)])
+    bed = bed_of(edge, LineString([(52, 5), (80, 5), (80, 60), (20, 60), (20, 5), (44, 5)]))
+    assert (bed.area_m2, bed.holes) == (10_000 - 60 * 55, 1)
+
+
+@given(st.integers(0, 1000), st.sampled_from([10, 40, 200]), st.sampled_from([0, 1]))
+def test_a_walk_cut_anywhere_gives_back_its_area(seed, width, skipped):
+    rng = np.random.default_rng(seed)
+    oval = shapely.affinity.scale(Point(0, 0).buffer(1, 200), 200, width)
+    ring = shapely.get_coordinates(oval)
+    cuts = [0, *np.sort(rng.choice(np.arange(10, 800, 10), rng.integers(1, 6), replace=False)), 800]
+    pieces = [ring[a + skipped : b + 1][:: rng.choice([1, -1])] for a, b in pairwise(cuts)]
+    assert bed_of(*map(LineString, pieces)).area_m2 == pytest.approx(oval.area, rel=0.01)
+
+
+def test_points_along_a_line_of_degrees_enclose_no_area():
+    points = gpd.points_from_xy([-124.04, -124.041, -124.042], [44.61, 44.611, 44.612])
+    with pytest.raises(InputError, match="no area"):
+        make_bed(gpd.GeoSeries(points, crs=4326))
+
+
+def test_a_work_crs_that_inflates_the_area_is_named():
+    true = bed_of(box(0, 0, 100, 100))
+    far = make_bed(true, work_crs=32612)
+    assert f"{far.area_m2 / 10_000 * 0.9996**2 - 1:.1%} too large" in far.warnings[0]
+    assert make_bed(true, work_crs=5070).warnings == ()
 
 
 def test_overlapping_polygons_count_once():
