@@ -5,6 +5,7 @@ describes itself as plain data for the QGIS dialogs and the reference page.
 """
 
 import math
+import re
 from dataclasses import KW_ONLY, asdict, dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Literal
@@ -155,7 +156,8 @@ class NumberOrColumn(Column):
         try:
             float(value)
         except (TypeError, ValueError):
-            return str(value)
+            if not re.fullmatch(r"\d*,\d+", str(value)):  # 0,25 was not meant as a column.
+                return str(value)
         return _finite(value, self.flag)
 
 

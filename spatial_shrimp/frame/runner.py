@@ -34,6 +34,7 @@ def run(
             for name in (SUMMARY, REPORT, *(it.file for it in tool.outputs if not it.optional)):
                 folder.check(name)
             tool.run(job)
+            _warn_of_old_overviews(job)
             finishing = job.step("Saving", until=1.0)
             summary = _summarise(job, folder.fingerprints())
             html = job.report.render(summary, tool.source)
@@ -50,6 +51,13 @@ def run(
     finally:
         watcher.close()
     return summary
+
+
+def _warn_of_old_overviews(job: Job) -> None:
+    """They are the user's files, so they stay, but a GIS would draw the old map from them."""
+    for name in job.legends:
+        if (job.out / f"{name}.ovr").exists():
+            job.warn(f"Delete {name}.ovr: it holds the earlier map, which a GIS will still show.")
 
 
 def _summarise(job: Job, fingerprints: Mapping[str, str]) -> dict[str, Any]:

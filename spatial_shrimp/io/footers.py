@@ -90,8 +90,9 @@ def _is_summary(body: Cells, at: int) -> bool:
         return False
     if gaps and not row[0] and (above[:, 0] != "").all():
         return any(_equals(row[i], above[:, i], np.sum) for i in numeric)
-    # Whole numbers add up by chance too often, as in 0, 1, 2, 3.
-    unlabelled = len(numeric) == len(row) > 1 and not all(map(str.isdigit, row))
+    # A few whole numbers add up by chance too often, as in 0, 1, 2, 3.
+    many = ((above != "") & (above != "0")).sum(axis=0).min() >= 5
+    unlabelled = len(numeric) == len(row) > 1 and (many or not all(map(str.isdigit, row)))
     return unlabelled and all(_equals(row[i], above[:, i], np.sum) for i in numeric)
 
 

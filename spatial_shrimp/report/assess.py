@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from spatial_shrimp.errors import counted
 from spatial_shrimp.report import words
 from spatial_shrimp.report.calibration import add_calibration
 from spatial_shrimp.report.figures import BLUE, GREEN, ORANGE, new_figure
@@ -21,7 +22,7 @@ def density_unit(series: Series) -> str:
 
 
 def assess_report(page: Page, series: Series, column: str) -> None:
-    page.answer(_answer(series))
+    page.answer(_answer(series, column))
     if series.pooled is None:
         page.note(
             f"No cores were given, so the totals are of what was counted in '{column}'. If that "
@@ -38,9 +39,10 @@ def assess_report(page: Page, series: Series, column: str) -> None:
     add_cross_validation(page, surfaces, label)
 
 
-def _answer(series: Series) -> str:
+def _answer(series: Series, column: str) -> str:
     group, last = list(series.surveys.items())[-1]
-    what = "shrimp" if last.calibration else "of what was counted"
+    what = "burrows" if "burrow" in column.casefold() else "of what was counted"
+    what = "shrimp" if last.calibration else what
     answer = (
         f"The bed{words.of_group(group)} holds about {words.large(last.total)} {what} (95% "
         f"interval {words.large(last.ci_low)} to {words.large(last.ci_high)}): "
@@ -51,6 +53,10 @@ def _answer(series: Series) -> str:
         answer += (
             f" That is {abs(change.share):.0%} {'more' if change.share > 0 else 'fewer'} than in "
             f"{list(series.surveys)[-2]}{clear}."
+        )
+    elif len(series.surveys) > 1:
+        answer += (
+            f" The table of totals has the {counted(len(series.surveys) - 1, 'other survey')}."
         )
     return answer
 
@@ -114,6 +120,9 @@ def _add_threshold(page: Page, series: Series) -> None:
         return cells
 
     page.section(f"Area over {value:g} {unit} per m²")
+    if series.pooled is None and not any(it.threshold.area_m2 for it in series.surveys.values()):
+        page.text(f"None, taking what was counted to be {unit}. Set another with --threshold.")
+        return
     page.table(
         (words.with_group(group, row(survey)) for group, survey in series.surveys.items()),
         f"What was counted is taken to be {unit}. " * (series.pooled is None)
@@ -129,7 +138,7 @@ def _add_uncertainty(page: Page, series: Series) -> None:
         design = survey.design
         cells: dict[str, object] = {
             f"95% interval{unit}": _span(survey, size),
-            "Paper's narrower interval": _span(survey.paper, size),
+            "Paper's narrower interval" if cored else "Paper's interval": _span(survey.paper, size),
             "Design-based total": words.number(design.total / size if design else None),
             "Its interval": _span(design, size),
         }
@@ -170,7 +179,8 @@ def _advice(group: Group, survey: Abundance) -> str:
     return (
         f"More {better} would help most{words.of_group(group)}. "
         f"Another {len(survey.calibration.burrows)} cores would narrow the interval by about "
-        f"{by_cores:.0%}, and another {survey.n_sites} quadrats by about {by_quadrats:.0%}."
+        f"{by_cores:.0%}, and another {survey.n_sites} quadrats by about {by_quadrats:.0%}. "
+        "Quadrats reduce only the local part of their variance, not that of the broad pattern."
     )
 
 

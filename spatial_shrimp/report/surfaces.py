@@ -38,7 +38,7 @@ def add_maps(page: Page, surfaces: Surfaces, label: str) -> None:
     figure, axes = map_panels([group or "" for group in shown], _bounds(shown))
     for ax, surface, values in zip(axes, coarse, cells, strict=True):
         image = draw_raster(ax, surface.grid, values, vmin=low, vmax=top if top > low else low + 1)
-        draw_outline(ax, surface.bed.geometry)
+        draw_outline(ax, surface.bed.geometry, linewidth=0.8 if surface.bed.patches < 20 else 0.25)
         if len(surface.sites) <= 1_000:
             ax.plot(*surface.sites.xy.T, "o", ms=2.2, mfc="white", mec=BLACK, mew=0.3)
     colour_bar(figure, axes, image, label, extend="max" if top < high else "neither")
@@ -125,7 +125,8 @@ def _search(figure: Figure, ax: Axes, surface: Surface) -> None:
 
 def _residuals(surfaces: Surfaces, label: str) -> Figure:
     misses = [it.sites.values - it.validation.predicted for it in surfaces.values()]
-    reach = float(np.quantile(np.abs(np.nan_to_num(np.concatenate(misses))), 0.98)) or 1.0
+    reach = float(np.quantile(np.abs(np.nan_to_num(np.concatenate(misses))), 0.98))
+    reach = reach if reach and any(it.cv_rmse for it in surfaces.values()) else 1.0
     figure, axes = map_panels([group or "" for group in surfaces], _bounds(surfaces))
     for ax, surface, miss in zip(axes, surfaces.values(), misses, strict=True):
         some, crowded = _thinned(surface), len(miss) > 500

@@ -29,8 +29,8 @@ class Blocks:
 def make_blocks(xy: Floats, values: Floats, size: float | None = None) -> Blocks:
     """Blocks as wide as the autocorrelation reaches, or narrower if that would leave too few."""
     if size is not None:
-        if not size > 0:
-            raise InputError(f"The block size must be above 0 m, not {size}.")
+        if not size >= 0.001:
+            raise InputError(f"The block size must be at least 0.001 m, not {size}.")
         blocks = _tile(xy, size)
         if blocks.count < 3:
             raise InputError(

@@ -14,7 +14,7 @@ from spatial_shrimp.spatial.neighbours import Neighbours, find_neighbours
 
 POWERS = (0.5, 1.0, 1.5, 2.0, 2.5, 3.0)
 NEIGHBOURS = tuple(range(2, 19))
-_SITES_AT_ONCE = 10_000
+_PAIRS_AT_ONCE = 200_000
 _MOST_FOLDS = 200
 
 
@@ -60,6 +60,7 @@ def cross_validate(
             "larger --radius, or both --power and --neighbours."
         )
     errors = np.sqrt(squares / predictable) if predictable else squares * np.nan
+    errors[errors < 1e-14 * np.abs(values).max()] = 0  # Equal values, missed only by rounding.
 
     allowed = np.outer(
         [power in (None, p) for p in powers], [neighbours in (None, n) for n in counts]
@@ -80,7 +81,7 @@ def _left_out(xy: Floats, count: int, blocks: Blocks | None) -> Iterator[tuple[I
     everyone = np.arange(len(xy))
     if blocks is None:
         tree = KDTree(xy)
-        for sites in _batches(everyone):
+        for sites in _batches(everyone, count):
             yield sites, find_neighbours(tree, xy[sites], count, skip=1)
         return
     # Past this many blocks, scattered ones are left out together: each fold costs a new tree.
@@ -88,13 +89,13 @@ def _left_out(xy: Floats, count: int, blocks: Blocks | None) -> Iterator[tuple[I
     for fold in np.unique(folds):
         others = everyone[folds != fold]
         tree = KDTree(xy[others])
-        for sites in _batches(everyone[folds == fold]):
+        for sites in _batches(everyone[folds == fold], count):
             near = find_neighbours(tree, xy[sites], count)
             yield sites, Neighbours(near.squared, others[near.index])
 
 
-def _batches(sites: Ints) -> list[Ints]:
-    return np.array_split(sites, len(sites) // _SITES_AT_ONCE + 1)
+def _batches(sites: Ints, neighbours: int) -> list[Ints]:
+    return np.array_split(sites, len(sites) * neighbours // _PAIRS_AT_ONCE + 1)
 
 
 def _predict(

@@ -14,6 +14,8 @@ from spatial_shrimp.spatial.bed import Bed
 from spatial_shrimp.spatial.crs import to_crs
 from spatial_shrimp.spatial.idw import MAX_SITES
 
+_LARGEST = 1e30  # A raster's single-precision cells hold little more.
+
 
 @dataclass(frozen=True)
 class Sites:
@@ -55,6 +57,11 @@ def place_sites(
     if blank.any():
         warnings.append(f"Left out {_rows(frame.index[blank])} with a blank value or position.")
     points, values = frame.geometry[~blank], values[~blank]
+    if (huge := np.abs(values) > _LARGEST).any():
+        raise InputError(
+            f"Row {points.index[huge][0]} comes to {values[huge][0]:g}, which is too large to map. "
+            "Correct it, or clear the cell if it stands for no data."
+        )
     if (shapely.get_num_coordinates(points.to_numpy()) != 1).any():
         raise InputError("The sites must be single points, not lines, polygons or multipoints.")
     xy = shapely.get_coordinates(to_crs(points, bed.crs, "the sites").to_numpy())
@@ -64,6 +71,9 @@ def place_sites(
     inside = shapely.dwithin(bed.geometry, shapely.points(xy), 0.01)
     if len(xy) and not inside.any():
         _require_a_site_nearby(points, xy, bed)
+        warnings.append(
+            "No site is inside the bed, so the whole map is a guess. Check the outline."
+        )
     if not inside.all():
         fate = "left out" if drop_outside else "still used; --drop-outside leaves such sites out"
         warnings.append(f"Outside the bed: {_rows(points.index[~inside])}, {fate}.")
@@ -75,9 +85,10 @@ def place_sites(
     millimetres = np.round(xy * 1000) @ (1, 1j)
     _, first, place = np.unique(millimetres, return_index=True, return_inverse=True)
     if len(first) < fewest:
+        where = " inside the bed" * drop_outside
         raise InputError(
-            f"Too few sites: {len(first)} with a value and a place of their own, and at least "
-            f"{fewest} are needed."
+            f"Too few sites: {len(first)}{where} with a value and a place of their own, and at "
+            f"least {fewest} are needed."
         )
     repeats = np.bincount(place)
     if len(first) < len(xy):

@@ -126,6 +126,11 @@ def fit_surface(
         sites.xy, sites.values, power=power, neighbours=neighbours, radius=radius, blocks=blocks
     )
     warnings = (*bed.warnings, *sites.warnings, *_gaps(sites, bed, radius))
+    if grid.cell_size > 2 * bed.area_m2 / bed.geometry.length:
+        warnings += (
+            f"Cells of {grid.cell_size:g} m are coarse for a bed of this shape, and the map may "
+            "leave out its narrow parts. Give a smaller --cell-size.",
+        )
     return Surface(sites, bed, grid, scores, warnings)
 
 

@@ -19,6 +19,7 @@ from spatial_shrimp.spatial.surface import Surface, Validation, fit_surface, gri
 from spatial_shrimp.survey.calibration import Calibration, calibrate, sample_area
 from spatial_shrimp.survey.cautions import cautions
 from spatial_shrimp.survey.design_based import NEIGHBOURHOOD, local_variance
+from spatial_shrimp.survey.groups import about_file
 from spatial_shrimp.survey.interval import (
     NO_VARIANCE,
     Estimate,
@@ -122,8 +123,13 @@ def assess(
     outline = make_bed(bed, work_crs=work_crs)
     grid = grid or grid_over([outline], cell_size)
     values = _densities(sites, count, quadrat_area, density)
-    counted = place_sites(sites, values, outline, fewest=FEWEST_SITES, drop_outside=drop_outside)
-    line = calibrate(cores, core_area, bare_is_empty) if isinstance(cores, pd.DataFrame) else cores
+    with about_file(sites):
+        counted = place_sites(
+            sites, values, outline, fewest=FEWEST_SITES, drop_outside=drop_outside
+        )
+    fit = calibrate(cores, core_area, bare_is_empty) if isinstance(cores, pd.DataFrame) else cores
+    # With no burrow in the whole survey, the intercept alone would stock the bed.
+    line = replace(fit, bare_is_empty=True) if fit and not counted.values.any() else fit
     mapped = replace(counted, values=line.predict(counted.values)) if line else counted
     surface = fit_surface(mapped, outline, grid, power, neighbours, None, validation, block_size)
 
@@ -149,7 +155,7 @@ def assess(
         **vars(whole),
         surface=surface,
         counted=counted.values,
-        calibration=line,
+        calibration=fit,
         paper=Estimate(total, float(block_totals.std(ddof=1)), float(low), float(high)),
         design=design,
         from_sites=from_sites,
@@ -180,6 +186,11 @@ def _densities(
         return numbers(sites, density, minimum=0)
     if density is None and count is not None and area is not None:
         return numbers(sites, count, minimum=0) / sample_area(sites, area, "quadrat")
+    if density is None and count is not None:
+        raise InputError(
+            f"The counts in '{count}' need --quadrat-area: the area of one quadrat in m², such as "
+            f"0.25. If they are already per m², give --density {count} instead."
+        )
     raise InputError(
         "Give either --count with --quadrat-area (in m²), or --density alone for values that "
         "are already per m²."

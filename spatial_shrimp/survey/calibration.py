@@ -9,6 +9,7 @@ import pandas as pd
 from spatial_shrimp.common import Bools, Floats
 from spatial_shrimp.errors import InputError, counted
 from spatial_shrimp.spatial.sites import numbers
+from spatial_shrimp.survey.groups import about_file
 from spatial_shrimp.survey.linear import FTest, LinearFit, f_test, fit_linear
 
 FEWEST_CORES = 4
@@ -64,10 +65,13 @@ def calibrate(
     cores: pd.DataFrame, core_area: float | str | None, bare_is_empty: bool = False
 ) -> Calibration:
     """Fit the columns `burrows` and `shrimp`, each counted in one core of `core_area` m²."""
-    burrows, shrimp = core_densities(cores, core_area)
-    notes = []
-    if len(burrows) < len(cores):
-        notes.append(f"Left out {counted(len(cores) - len(burrows), 'core')} with a blank.")
+    with about_file(cores):
+        burrows, shrimp = core_densities(cores, core_area)
+        return _fit_line(burrows, shrimp, bare_is_empty, blanks=len(cores) - len(burrows))
+
+
+def _fit_line(burrows: Floats, shrimp: Floats, bare_is_empty: bool, blanks: int) -> Calibration:
+    notes = [f"Left out {counted(blanks, 'core')} with a blank."] if blanks else []
     if bare_is_empty:
         if hidden := np.count_nonzero(shrimp[burrows == 0]):
             notes.append(
@@ -77,8 +81,9 @@ def calibrate(
         burrows, shrimp = burrows[burrows > 0], shrimp[burrows > 0]
     if len(burrows) < FEWEST_CORES:
         raise InputError(
-            f"Too few cores: {len(burrows)} with both counts, and a regression needs at least "
-            f"{FEWEST_CORES}. Dig more, or pool the years with --regression pooled."
+            f"Too few cores: {len(burrows)} with {'burrows' if bare_is_empty else 'both counts'}, "
+            f"and a regression needs at least {FEWEST_CORES}. Dig more or, if other years have "
+            "cores too, give --regression pooled."
         )
     if not shrimp.any():
         flat = LinearFit(np.zeros(2), np.zeros((2, 2)), shrimp, 0.0, len(shrimp) - 2, np.nan)
@@ -123,7 +128,7 @@ def sample_area(frame: pd.DataFrame, area: float | str, what: str) -> Floats:
 
 
 def _weakness(fit: LinearFit) -> list[str]:
-    if fit.coefficients[1] <= 0:
+    if fit.coefficients[1] <= 0 or np.isnan(fit.adjusted_r2):
         return [
             "The regression is weak: cores with more burrows did not hold more shrimp, so the "
             "map's pattern cannot be trusted. Check the two columns, or dig more cores."

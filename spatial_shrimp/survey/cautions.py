@@ -15,7 +15,7 @@ def cautions(
     areas: Floats,
     line: Calibration | None,
 ) -> list[str]:
-    found = _thin_evidence(counted[areas > 0])
+    found = _thin_evidence(counted[areas > 0], areas[areas > 0])
     if design is None:
         found.append("Too few sites lie inside the bed for a design-based estimate.")
     elif design.total > 0:
@@ -28,10 +28,15 @@ def cautions(
             )
     if line is not None and mapped.total > 0:
         found += _reach_of_the_line(counted, areas * line.predict(counted) / mapped.total, line)
+    elif line is not None and line.intercept > 0 and not counted.any():
+        found.append(
+            "With no burrow anywhere, the total is taken as 0. The regression alone would give "
+            f"{line.intercept:.1f} shrimp per m²."
+        )
     return found
 
 
-def _thin_evidence(counted: Floats) -> list[str]:
+def _thin_evidence(counted: Floats, areas: Floats) -> list[str]:
     occupied = int(np.count_nonzero(counted))
     if not occupied:
         return ["Every count is 0, so the interval means little: patches may lie between sites."]
@@ -41,6 +46,12 @@ def _thin_evidence(counted: Floats) -> list[str]:
         return [f"With only {len(counted)} sites, the interval is itself rough."]
     if occupied < 10:
         return [f"Only {occupied} sites have a count above 0, so the interval is itself rough."]
+    loads = counted * areas
+    if (share := loads.max() / loads.sum()) > 1 / 3:
+        return [
+            f"One site, with {counted[loads.argmax()]:,.6g} per m², stands for {share:.0%} of all "
+            "that was counted. Check that it is not a slip, or a code for no data."
+        ]
     return []
 
 

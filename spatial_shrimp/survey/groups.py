@@ -1,7 +1,7 @@
 """Split data by year or place, and say which one a message is about."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import pandas as pd
@@ -53,6 +53,11 @@ def about(subject: str | None) -> Iterator[None]:
         if subject is None:
             raise
         raise InputError(f"{subject}: {error}") from None
+
+
+def about_file(table: pd.DataFrame) -> AbstractContextManager[None]:
+    """`about` the file that a table was read from, if its `attrs` name one."""
+    return about(table.attrs.get("file"))
 
 
 def with_groups(messages: Mapping[Group, Iterable[str]]) -> list[str]:

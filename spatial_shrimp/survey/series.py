@@ -1,6 +1,7 @@
 """Several surveys, usually a year apart: their totals, and the change between them."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -20,6 +21,8 @@ from spatial_shrimp.survey.interval import Variance
 from spatial_shrimp.survey.linear import t_quantile
 
 Regression = Literal["separate", "pooled"]
+# Labels whose natural order is their order in time: 3, 2019 and 2019-06, but not 15/06/2019.
+_IN_TIME_ORDER = re.compile(r"\d+|\d{4}[-/.:\d T]*")
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Change:
 class Series:
     surveys: dict[Group, Abundance]
     changes: dict[Group, Change]
-    """Only where the groups are numbers, such as years, and both totals are above 0."""
+    """Only where the groups are numbers, years or ISO dates, and both totals are above 0."""
     pooled: Calibration | None
     """One line through all the cores, whether or not the totals use it."""
     ancova: Ancova | None
@@ -133,7 +136,7 @@ def _group_lines(
 
 
 def _changes(surveys: dict[Group, Abundance]) -> dict[Group, Change]:
-    if not all(group and group[0].isdigit() for group in surveys):
+    if not all(group and _IN_TIME_ORDER.fullmatch(group) for group in surveys):
         return {}
     return {
         group: _change(before, after)

@@ -89,19 +89,26 @@ def checked_frame(
     table = table.drop_blank(*columns, *([by] if by else []))
     data = {column: table.numbers(column, minimum=minimum) for column in columns}
     frame = pd.DataFrame({**data, **({by: table.labels(by)} if by else {})}, index=table.rows)
-    return frame if table.geometry is None else GeoDataFrame(frame, geometry=table.geometry.array)
+    if table.geometry is not None:
+        frame = GeoDataFrame(frame, geometry=table.geometry.array)
+    frame.attrs["file"] = table.name
+    return frame
 
 
 def grouping_column(job: Job, sites: Table) -> str | None:
-    if job["by"]:
-        return sites.column(job["by"], option="by")
-    year = sites.find("year")
-    if year and len(years := set(sites.labels(year)) - {""}) > 1:
+    by: str | None = job["by"] and sites.column(job["by"], option="by")
+    warn_of_mixed_years(job, sites, by, "survey")
+    return by
+
+
+def warn_of_mixed_years(job: Job, table: Table, by: str | None, into: str) -> None:
+    parts = table.groups(by).values()  # This also warns of one group that is spelled two ways.
+    year = table.find("year")
+    if year and (most := max(len(set(it.labels(year)) - {""}) for it in parts)) > 1:
         job.warn(
-            f"{sites.name} holds {len(years)} years, which were mixed into one survey. Add "
-            f"--by {year} to keep them apart."
+            f"{table.name} holds {most} years, which were mixed into one {into}. Give --by {year} "
+            "to keep them apart."
         )
-    return None
 
 
 def record_choices(job: Job, name: str, values: Mapping[Group, Any]) -> None:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame import options
 from spatial_shrimp.frame.job import Job
@@ -56,6 +54,9 @@ def run(job: Job) -> None:
 def _site_columns(job: Job, table: Table) -> dict[str, Any]:
     """The columns as the file spells them. A field sheet from `design` needs no naming."""
     count, area, density = job["count"], job["quadrat_area"], job["density"]
+    if count is None and area is None and density is None and not table.find("burrows", "count"):
+        density = table.find("density")
+        job.chose("density", density)
     if density is None:
         count = table.column(count, "burrows", "count", option="count")
         area = table.find("quadrat_area", "quadrat_area_m2") if area is None else area
@@ -75,13 +76,17 @@ def _cores(job: Job, by: str | None) -> dict[str, Any]:
         return {}
     table, area = read_table(job.source("cores")), job["core_area"]
     names = {table.column(name): name for name in ("burrows", "shrimp")}
+    if area is None:
+        area = table.find("core_area", "core_area_m2")
+        job.chose("core_area", area)
     if isinstance(area, str):
         names[table.column(area, option="core-area")] = area
-    own_by = by and table.find(by)
-    cores = pd.DataFrame(shared.checked_frame(table, own_by, list(names), minimum=0))
-    cores = cores.rename(columns={**names, own_by: by})
+    own_by = table.find(by) if by else None
+    if job["regression"] == "separate":
+        shared.warn_of_mixed_years(job, table, own_by, "regression")
+    cores = shared.checked_frame(table, own_by, list(names), minimum=0)
     return {
-        "cores": cores,
+        "cores": cores.rename(columns={**names, own_by: by} if own_by else names),
         "core_area": area,
         **{it: job[it] for it in ("regression", "bare_is_empty")},
     }

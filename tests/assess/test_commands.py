@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +85,35 @@ def test_ordered_points_survive_a_sorted_sheet(run_tool, tmp_path):
     assert run.results[0]["area_m2"] == 100
 
 
+def test_points_of_two_patches_are_not_strung_together(run_tool, refused, tmp_path):
+    edge, words = tmp_path / "edge.csv", ("bed", "--crs", "EPSG:32610", "--edge")
+    edge.write_text("Patch,order,x,y\nA,1,0,0\nA,2,9,0\nA,3,0,8\nB,1,50,9\nB,2,54,9\nB,3,50,14\n")
+    assert run_tool(*words, edge).results[0]["area_m2"] == 36 + 10
+    edge.write_text("order,x,y\n1,0,0\n,10,0\n3,10,10\n4,0,10\n")
+    assert "row 3, column 'order'" in refused(*words, edge)
+
+
+def test_tracks_with_a_year_only_in_their_names_are_kept_apart(run_tool, refused, tmp_path):
+    loops = [shapely.LineString(shapely.box(-side, -side, side, side).exterior) for side in (9, 5)]
+    tracks = gpd.GeoDataFrame({"name": ["Flat 2019", "Flat 2020"]}, geometry=loops, crs=32610)
+    tracks.to_file(edge := tmp_path / "edge.gpkg")
+    assert "2019, 2020" in refused("bed", "--edge", edge)
+    assert run_tool("bed", "--edge", edge, "--track", 2020).results[0]["area_m2"] == 100
+
+
+def test_mixed_years_and_two_spellings_of_a_group_are_warned_of(run_tool, one_year, flats):
+    words = one_year(lambda sheet: sheet.assign(place=["North", "north"] * 50))
+    run = run_tool(*words, "--by", "place", "--cores", flats / "cores.csv", "--core-area", 0.125)
+    assert "cores.csv holds 4 years, which were mixed" in run.warnings
+    assert "'North' and 'north'" in run.warnings
+
+
+def test_a_bare_row_of_sums_is_not_a_core(run_tool, one_year, tmp_path):
+    (tmp_path / "cores.csv").write_text("burrows,shrimp\n1,1\n5,4\n9,4\n14,9\n22,10\n51,28\n")
+    run = run_tool(*one_year(), "--cores", tmp_path / "cores.csv", "--core-area", 0.125)
+    assert run.results[0]["n_cores"] == 5
+
+
 def test_all_zeros_give_zero_with_a_warning_and_no_nan(run_tool, one_year):
     run = run_tool(*one_year(lambda sheet: sheet.assign(burrows=0)))
     assert [run.results[0][name] for name in ("total", "sd", "ci_low", "ci_high")] == [0] * 4
@@ -107,7 +137,8 @@ def test_a_blank_count_is_as_if_its_row_were_absent(run_tool, one_year):
         (lambda s: s.assign(lon=417_400, lat=4_941_100), ["metres"]),
         (lambda s: s.rename(columns={"lon": "x", "lat": "y"}), ["sheet.csv", "--crs"]),
         (lambda s: s.assign(lon=s.lon + 1), ["No site is near the bed"]),
-        (lambda s: s[:2], ["Too few sites"]),
+        (lambda s: s[:2], ["sheet.csv", "Too few sites"]),
+        (lambda s: s.assign(lon=[-40, *s.lon[1:]], lat=[1, *s.lat[1:]]), ["sheet.csv", "Row 2 "]),
         (lambda s: s.rename(columns={"burrows": "burows"}), ["Did you mean 'burows'"]),
     ],
 )
@@ -118,10 +149,11 @@ def test_bad_sheets_are_refused_by_name(refused, one_year, change, words):
 
 def test_too_few_cores_and_too_many_cells_are_refused(refused, one_year, tmp_path):
     (tmp_path / "cores.csv").write_text("burrows,shrimp\n1,1\n9,5\n")
-    assert "Too few cores" in refused(
+    assert "cores.csv: Too few cores" in refused(
         *one_year(), "--cores", tmp_path / "cores.csv", "--core-area", 1
     )
     assert "past the limit" in refused(*one_year(), "--cell-size", 0.001)
+    assert "such as 2 or 0.25" in refused(*one_year(), "--quadrat-area", "0,25")
 
 
 def test_users_text_stays_text(run_tool, one_year):
@@ -133,16 +165,19 @@ def test_users_text_stays_text(run_tool, one_year):
     assert f"\n'{label}" in (run.out / "totals.csv").read_text()
 
 
-def test_a_radius_leaves_distant_cells_blank(run_tool, tmp_path):
+def test_a_radius_leaves_distant_cells_blank_and_old_overviews_are_named(run_tool, tmp_path):
     (tmp_path / "sites.csv").write_text("x,y,v\n0,0,1\n4,0,2\n100,100,3\n")
+    (tmp_path / "surface.tif.ovr").touch()
     run = run_tool(
         *("interpolate", "--sites", tmp_path / "sites.csv", "--value", "v", "--crs", "EPSG:32610"),
         *("--radius", 5, "--cell-size", 1),
+        out=tmp_path,
     )
     with rasterio.open(run.out / "surface.tif") as raster:
         near, far = (value[0] for value in raster.sample([(99, 99), (50, 50)]))
         assert (near, far) == (3, raster.nodata)
     assert "no site within 5 m" in run.warnings
+    assert "Delete surface.tif.ovr" in run.warnings
 
 
 def test_nephrops_totals_and_errors_are_gstats(run_tool, shared):
@@ -193,3 +228,8 @@ def test_a_real_walk_has_its_gap_closed(run_tool, shared):
     run = run_tool("bed", "--edge", walk, "--track", "ACTIVE LOG #2")
     assert run.results[0]["area_m2"] == pytest.approx(150_803, abs=1)
     assert float(re.search(r"gap closed \((.+?) m", run.warnings)[1]) == pytest.approx(42, abs=0.5)
+
+
+def test_a_real_walk_survives_the_other_tracks_in_its_file(run_tool, shared):
+    run = run_tool("bed", "--edge", shared / "formats" / "walked_tracks.gpx")
+    assert run.results[0]["area_m2"] == pytest.approx(150_803, rel=0.01)

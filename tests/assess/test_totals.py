@@ -181,6 +181,34 @@ def test_clustered_sites_bring_warnings_of_distance_and_disagreement():
     assert quick(sites_at(LATTICE, noise())).warnings == ()
 
 
+def test_no_burrows_anywhere_is_no_shrimp_whatever_the_intercept():
+    result = quick(sites_at(LATTICE, 0.0), cores=CORES, core_area=0.125)
+    assert result.calibration.intercept > 0
+    assert (result.total, result.ci_high, result.surface.to_array().max()) == (0, 0, 0)
+    assert "taken as 0" in " ".join(result.warnings)
+
+
+def test_a_code_for_no_data_that_rules_the_total_is_named():
+    warnings = quick(sites_at(LATTICE, [9999, *noise()[1:]])).warnings
+    assert "One site, with 9,999 per m²" in " ".join(warnings)
+
+
+def test_a_strip_beside_the_sites_and_narrower_than_a_cell_is_warned_of():
+    strip = gpd.GeoSeries([shapely.box(0, 49, 100, 51)], crs=32610).translate(*ORIGIN)
+    warnings = " ".join(quick(sites_at(LATTICE, noise()), strip, cell_size=9).warnings)
+    assert "No site is inside" in warnings
+    assert "smaller --cell-size" in warnings
+
+
+@pytest.mark.parametrize(
+    ("labels", "changes"),
+    [(["15/06/2019", "02/07/2020"], []), (["2019-06-15", "2020-07-02"], ["2020-07-02"])],
+)
+def test_change_is_given_only_where_the_labels_sort_in_time(labels, changes):
+    sites = sites_at(LATTICE, noise(), day=labels * 50)
+    assert list(assess_series(sites, SQUARE, by="day", density="v", cell_size=5).changes) == changes
+
+
 def test_a_weak_regression_is_named():
     assert "weak" in calibrate(CORES.assign(shrimp=[5, 1, 9, 2, 8, 6]), 0.125).warnings[0]
     assert calibrate(CORES, 0.125).warnings == ()
@@ -207,6 +235,7 @@ def test_a_pooled_lines_error_mostly_cancels_in_the_change():
         (lambda s: s.set_crs(4326, allow_override=True), "metres labelled as degrees"),
         (lambda s: s.set_geometry(s.translate(50_000, 0)), "No site is near the bed"),
         (lambda s: s[:3], "Too few sites"),
+        (lambda s: s.assign(v=[3.4e38, *s.v[1:]]), "Row 0 .* too large"),
         (lambda s: s.set_geometry(s.buffer(1)), "single points"),
     ],
 )
