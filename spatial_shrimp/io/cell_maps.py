@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoSeries
 
 from spatial_shrimp.common import Ints
 from spatial_shrimp.errors import InputError, suggest
@@ -16,7 +17,7 @@ from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.tables import read_table
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat import HabitatMap
+from spatial_shrimp.spatial.habitat import HabitatMap, change_marsh
 from spatial_shrimp.spatial.habitat_cells import tabulate_cells
 from spatial_shrimp.spatial.habitat_classes import (
     COVER_COLOURS,
@@ -30,6 +31,7 @@ from spatial_shrimp.spatial.habitat_classes import (
     class_names,
     month_in,
 )
+from spatial_shrimp.spatial.salinity import spread_zones
 
 CELLS_FILE = "cells.csv"
 HABITAT_FILE = "habitat.tif"
@@ -51,6 +53,11 @@ class CellMaps:
     def table(self) -> pd.DataFrame:
         """The cells table of these maps."""
         return tabulate_cells(self.habitat, self.salinity, edge_ratio=self.edge_ratio)
+
+    def with_marsh(self, polygons: GeoSeries, *, restore: bool) -> "CellMaps":
+        """After marsh is restored or lost there. New habitat takes the nearest salinity zone."""
+        habitat = change_marsh(self.habitat, polygons, restore=restore)
+        return CellMaps(habitat, spread_zones(self.salinity), self.edge_ratio)
 
 
 def read_cells_table(source: Source) -> pd.DataFrame:

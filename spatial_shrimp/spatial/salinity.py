@@ -17,7 +17,7 @@ from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.spatial.habitat import HabitatMap
 from spatial_shrimp.spatial.habitat_cells import habitat_hectares
-from spatial_shrimp.spatial.habitat_classes import Month, SalinityZones, band_name
+from spatial_shrimp.spatial.habitat_classes import NONE, Month, SalinityZones, band_name
 from spatial_shrimp.spatial.idw import Idw, idw_points
 
 MAX_SALINITY = 150.0
@@ -124,6 +124,13 @@ def zones_from_surfaces(
         "and took the nearest of them."
     )
     return replace(result, warnings=(warning, *result.warnings))
+
+
+def spread_zones(salinity: SalinityZones) -> SalinityZones:
+    """Give every cell that has no zone the nearest one, so that new habitat can lie anywhere."""
+    unzoned = salinity.zones[0] == NONE  # The same cells in every month.
+    rows, columns = distance_transform_edt(unzoned, return_distances=False, return_indices=True)
+    return replace(salinity, zones=salinity.zones[:, rows, columns])
 
 
 def salinity_grid(fine: Grid, months: int, cell_size: float | None = None) -> Grid:

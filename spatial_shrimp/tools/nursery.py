@@ -30,7 +30,6 @@ from spatial_shrimp.models.nursery.survey import check_survey
 from spatial_shrimp.report.nursery.model import model_section
 from spatial_shrimp.report.nursery.production import production_report
 from spatial_shrimp.report.nursery.survey import survey_section
-from spatial_shrimp.spatial.habitat import change_marsh
 from spatial_shrimp.spatial.habitat_classes import ZONES
 from spatial_shrimp.tools._nursery_bay import BAY, EXAMPLE_BAY, RUNNING, read_bay, start_runs
 from spatial_shrimp.tools._nursery_weather import DETAILS, SOURCE, preset
@@ -77,6 +76,8 @@ def run(job: Job) -> None:
     if survey is not None:
         check = check_survey(result, survey)
         job.warn(*check.warnings)
+        if scenario.changes:
+            job.warn("The survey is compared with the scenario, not with the bay as it was.")
         write_csv(job.output("survey_fits.csv"), check.fits)
         write_csv(job.output("survey_years.csv"), check.years)
         if len(check.months):
@@ -110,10 +111,10 @@ def _change_maps(
                 "Keep them beside cells.csv, or give --habitat-map."
             )
         polygons = read_vector(job.source(f"marsh_{change}"), "polygon").geometry
-        after = change_marsh(maps.habitat, polygons, restore=change == "restored")
-        hectares = abs(after.area_ha["marsh"] - maps.habitat.area_ha["marsh"])
+        after = maps.with_marsh(polygons, restore=change == "restored")
+        hectares = abs(after.habitat.area_ha["marsh"] - maps.habitat.area_ha["marsh"])
         words.append(f"{hectares:,.{1 if hectares >= 1 else 3}f} ha of marsh {change}")
-        maps = replace(maps, habitat=after)
+        maps = after
     if maps and words:
         scenario = replace(scenario, cells=maps.table(), cells_label=", ".join(words))
     if maps and scenario.salinity:

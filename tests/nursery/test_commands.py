@@ -205,6 +205,33 @@ def test_marsh_lost_and_restored(nursery, mapped_cells, samples, tmp_path):
     assert mapped_tonnes(restored, "mean") == pytest.approx(year["production_tonnes"], rel=1e-5)
 
 
+def test_marsh_restored_where_there_was_no_habitat_counts(nursery, mapped_cells, tmp_path):
+    with rasterio.open(mapped_cells.with_name("habitat.tif")) as habitat:
+        x, y = habitat.xy(int(0.54 * habitat.height), int(0.45 * habitat.width))
+        assert not next(habitat.sample([(x, y)]))  # deep water
+        island = gpd.GeoSeries(
+            [shapely.Point(x, y).buffer(100, cap_style="square")], crs=habitat.crs
+        )
+    island.translate(5, 5).to_file(tmp_path / "island.gpkg")
+    run = nursery("--marsh-restored", tmp_path / "island.gpkg", cells=mapped_cells)
+    before, after = (
+        pd.read_csv(path).query("year == 2011 and month == 6").groupby("habitat")["area_ha"].sum()
+        for path in (mapped_cells, run.out / "classes.csv")
+    )
+    band = (800 * 150 + np.pi * 150**2) / 1e4
+    assert (after - before)[["marsh", "edge"]].tolist() == pytest.approx([4, band], rel=0.01)
+    with rasterio.open(run.out / "production.tif") as production:
+        assert next(production.sample([(x, y)]))[0] > 0
+
+
+def test_an_experiment_says_why_it_has_no_changes(run_tool, samples, tmp_path):
+    (tmp_path / "slow.toml").write_text("[growth]\nmm_per_hour = 0.001\n")
+    words = ("--vary", "air=1.1", "--parameters", tmp_path / "slow.toml")
+    run = run_tool("experiment", *sample_bay(samples), *QUICK, *words)
+    assert run.results[1]["change_percent"] is None
+    assert "baseline produces nothing in 2011" in run.warnings
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from spatial_shrimp.common import Progress, no_progress
-from spatial_shrimp.errors import InputError, suggest
+from spatial_shrimp.errors import InputError, some, suggest
 from spatial_shrimp.models.nursery.doubts import scenario_doubts, season_doubts
 from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.runs import Question, Runs, answer
@@ -88,6 +88,11 @@ def compare_scenarios(
             for row in outcomes
         ]
     )
+    if barren := [s.weather.year for s, it in zip(seasons, kg_ha[0], strict=True) if not it.any()]:
+        warnings.append(
+            f"The baseline produces nothing in {some(barren)}, so no change can be given there. "
+            "Check the temperatures and the parameters."
+        )
     by_year = pd.DataFrame(
         {
             "scenario": scenario.label,
