@@ -15,6 +15,8 @@ from spatial_shrimp.spatial.grid import Grid
 TILE = 1024
 MAX_REACH_CELLS = 1000
 HALF_DIAGONAL = math.sqrt(0.5)
+TIE = 1e-3
+"""Distances that differ by less than this share are the same."""
 BLUR_CELLS = 1.3
 """Enough to straighten the steps of a slanting shore, and too little to round a corner much."""
 
@@ -39,7 +41,10 @@ def near_cells(
         unsure = (cells > limit) & (cells <= limit + 1) & wanted[window]
         if unsure.any():
             centres = np.argwhere(unsure) + np.array([inner[0].start, inner[1].start])
-            inside[unsure] = _within(_tree(_shore_points(marsh[padded])), centres, limit)
+            away = _tree(_shore_points(marsh[padded])).query(
+                centres, distance_upper_bound=limit + 1
+            )[0]
+            inside[unsure] = _within(away, limit, unsure, window)
         near[window] = inside
     return near
 
@@ -65,9 +70,11 @@ def near_outlines(
     for window, padded, inner in _tiles_with(seeds, wanted, limit + HALF_DIAGONAL, progress):
         cells = _cells_to(seeds[padded])[inner]
         inside = (cells <= limit) & wanted[window]
-        rows, columns = np.nonzero((np.abs(cells - limit) <= HALF_DIAGONAL) & wanted[window])
+        unsure = (np.abs(cells - limit) <= HALF_DIAGONAL) & wanted[window]
+        rows, columns = np.nonzero(unsure)
         centres = np.column_stack([x[window[1]][columns], y[window[0]][rows]])
-        inside[rows, columns] = _within(tree, centres, distance)
+        metres = tree.query(centres, distance_upper_bound=distance + grid.cell_size)[0]
+        inside[unsure] = _within(metres / grid.cell_size, limit, unsure, window)
         near[window] = inside
     return near
 
@@ -114,8 +121,16 @@ def _tree(points: Floats) -> KDTree:
     return KDTree(points, balanced_tree=False, compact_nodes=False)
 
 
-def _within(tree: KDTree, places: Floats, distance: float) -> Bools:
-    return tree.query(places, distance_upper_bound=distance)[0] <= distance
+def _within(away: Floats, limit: float, cells: Bools, window: Window) -> Bools:
+    """Whether each of a tile's `cells`, which lie `away` from the shore, is within the limit.
+
+    A limit of, say, 7.5 cells from a shore along the grid cuts a whole row in half. Every other
+    cell of that row counts, which keeps the area right.
+    """
+    if not math.isclose(limit % 1, 0.5):
+        return away <= limit
+    odd = (np.argwhere(cells).sum(axis=1) + window[0].start + window[1].start) % 2
+    return away <= limit * np.where(odd, 1 + TIE, 1 - TIE)
 
 
 def _tiles(shape: tuple[int, ...], reach: float) -> list[tuple[Window, Window, Window]]:

@@ -24,6 +24,8 @@ from spatial_shrimp.spatial.habitat import HabitatMap
 from spatial_shrimp.spatial.habitat_cells import habitat_areas, tabulate_cells
 from spatial_shrimp.tools._habitat_layers import read_bay, zone_salinity
 
+MAX_CELL_M = 10_000
+
 
 def run(job: Job) -> None:
     bay = read_bay(job)
@@ -86,6 +88,7 @@ _HABITAT = (
         "Cell size",
         "By default a class raster's own, or else from 1 to 50 m to suit the bay.",
         above=0,
+        maximum=MAX_CELL_M,
         unit="m",
     ),
     Number(
@@ -180,6 +183,7 @@ _SALINITY = (
         "Cell size for salinity",
         "Rounded to a multiple of the cell size. By default it suits the bay and the months.",
         above=0,
+        maximum=MAX_CELL_M,
         unit="m",
         advanced=True,
     ),

@@ -51,6 +51,14 @@ def test_a_raster_s_edge_is_as_wide_along_a_slanting_shore(degrees, monkeypatch)
     assert (map_habitat(kinds, basin_depth, grid).habitat == whole.habitat).all()
 
 
+@pytest.mark.parametrize("as_raster", [False, True])
+def test_an_edge_that_ends_in_the_middle_of_a_row_of_cells(as_raster):
+    grid = Grid(UTM, 0, 80, 20, 50, 4)
+    kinds = np.broadcast_to(grid.x < 200, grid.shape).astype(int)
+    marsh = kinds if as_raster else strips(("marsh", 0, 200))
+    assert map_habitat(marsh, np.full(grid.shape, 0.5), grid).area_ha["edge"] == 150 * 80 / 1e4
+
+
 def test_every_cell_agrees_with_geos_across_tiles_and_round_tiny_islands(monkeypatch):
     monkeypatch.setattr(habitat_distance, "TILE", 37)
     rng, grid = np.random.default_rng(1), basin_grid(20)

@@ -211,6 +211,8 @@ def test_years_give_months_to_undated_salinity(run_tool, bay, tmp_path):
 
 def test_layers_of_different_bays_and_too_fine_a_grid_are_refused(refused, bay):
     assert "--cell-size of at least" in refused(*bay(), "--cell-size", 0.01)
+    for option in ("--cell-size", "--salinity-cell-size"):
+        assert option in refused(*bay(), option, "1e300")
     elsewhere = DISC.wetlands.set_geometry(DISC.wetlands.translate(50_000, 0))
     assert "48.0 km apart" in refused(*bay(elsewhere))
 
