@@ -63,7 +63,10 @@ def _pond_forcing(
     for pond, rows in shrimp.groupby("pond"):
         records = logged.get(pond, shared)
         if not (records.tide or records.flooding) or not (records.air or records.water):
-            raise InputError(f"To model growth in {pond}, give --tide and --air, or observations.")
+            raise InputError(
+                f"To model growth in the pond '{pond}', give both --tide and --air, or "
+                "observations in their place."
+            )
         period = (rows["tagged"].min().date(), rows["recaptured"].max().date())
         forcing[str(pond)] = records.forcing([period], parameters.season.utc_offset_hours)
     return forcing

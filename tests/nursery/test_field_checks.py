@@ -121,6 +121,11 @@ def test_an_index_made_from_the_model_is_fitted_exactly(result):
     assert fits.loc["month", "shrimp_per_ha"]["r2"] < 0.5
 
 
+def test_months_stay_in_order_when_the_first_year_lacks_some(result):
+    survey = result.months[["year", "month"]].assign(index=1.0)[3:]
+    assert check_survey(result, survey).months["month"].tolist() == list(range(1, 9))
+
+
 def test_a_survey_of_other_years_is_refused(result):
     with pytest.raises(InputError, match="nothing within the seasons"):
         check_survey(result, pd.DataFrame({"year": [1999], "index": [1.0]}))

@@ -47,6 +47,7 @@ class Rates(NamedTuple):
 def make_rates(season: Season, parameters: NurseryParameters) -> Rates:
     weather, size, mortality = season.weather, parameters.size, parameters.mortality
     move = moves(season.areas_ha)
+    by_place = np.repeat(mortality.habitat, 3).astype(float)
     rates = Rates(
         month=weather.month_of_day,
         arrived=arrivals(season, parameters.recruitment),
@@ -56,10 +57,7 @@ def make_rates(season: Season, parameters: NurseryParameters) -> Rates:
         entry=flooding(weather, parameters.marsh) * float(parameters.marsh.entry_probability),
         growth=growth_factors(weather, parameters),
         base_growth=base_growth(parameters.growth),
-        hazard=np.repeat(mortality.habitat, 3)
-        * 1.0
-        * mortality.per_hour
-        * mortality.size_coefficient,
+        hazard=by_place * mortality.per_hour * mortality.size_coefficient,
         size_exponent=float(mortality.size_exponent),
         recruit_mm=float(size.recruit_mm),
         emigration_mm=float(size.emigration_mm),

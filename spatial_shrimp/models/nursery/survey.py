@@ -34,13 +34,13 @@ def check_survey(result: NurseryResult, survey: pd.DataFrame) -> SurveyCheck:
     months, warnings = pd.DataFrame(), []
     if "month" in survey:
         # In a season that crosses New Year, January belongs to the year before.
-        season_year = survey["year"] - (survey["month"] < result.months["month"].iloc[0]).astype(
-            int
-        )
+        order = result.months["month"].unique()
+        season_year = survey["year"] - (survey["month"] < order[0])
         means = survey.assign(year=season_year).groupby(["year", "month"])["index"].mean()
         paired = result.months.merge(means.reset_index(), on=["year", "month"])
         columns = ["index", "production_kg_ha", "shrimp_per_ha"]
-        months = paired.groupby("month", sort=False, as_index=False)[columns].mean()
+        months = paired.groupby("month")[columns].mean()
+        months = months.loc[order[np.isin(order, months.index)]].reset_index(names="month")
         sampled = paired.groupby("year").size()
         if len(short := sampled.index[sampled < len(months)]):
             warnings.append(
@@ -54,7 +54,8 @@ def check_survey(result: NurseryResult, survey: pd.DataFrame) -> SurveyCheck:
     )
     if years.empty:
         raise InputError(
-            f"The survey has nothing within the seasons modelled, of {some(result.years['year'])}."
+            f"The survey has nothing within the seasons modelled, of {some(result.years['year'])}. "
+            "For a survey that comes after the season, give one index a year, with no months."
         )
     if len(years) < FEW_YEARS:
         warnings.append(

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from spatial_shrimp.errors import counted
 from spatial_shrimp.models.nursery.experiments import VARIABLES, Comparison
 from spatial_shrimp.report.figures import BLACK, BLUE, GREY, ORANGE, new_figure
+from spatial_shrimp.report.nursery.model import HIGHER_WATER
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import number, percent
 
@@ -44,14 +45,11 @@ def experiment_report(page: Page, result: Comparison, ready_made: str | None) ->
             caption += f" Only the {MOST_BARS} largest changes are drawn."
         page.figure(_bars(scenarios.iloc[1:]), caption)
     page.table(
-        (_row(it, ready_made == "sensitivity") for _, it in scenarios.iterrows()),
+        (_row(it, ready_made == "sensitivity") for _, it in scenarios.iloc[1:].iterrows()),
         "Each year of a scenario is compared with the same year of the baseline.",
     )
     if {"tide", "sea_level"} & set(varied):
-        page.text(
-            "Higher water only floods the marsh for longer here, and does not drown it. A factor "
-            "on the tide multiplies heights as they stand, so its effect depends on their datum."
-        )
+        page.note(HIGHER_WATER)
 
 
 def _answer(result: Comparison) -> str:

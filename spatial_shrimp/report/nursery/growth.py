@@ -36,7 +36,7 @@ def growth_report(page: Page, result: GrowthCheck, zone: str) -> None:
             (
                 {
                     "Pond": it.pond,
-                    "Less": it.other,
+                    "Minus": it.other,
                     "Difference (mm a day)": f"{it.difference_mm_day:+.3f}",
                     "95% interval": f"{it.ci_low:+.3f} to {it.ci_high:+.3f}",
                     "p": p_value(it.p),

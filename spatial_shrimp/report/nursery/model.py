@@ -5,6 +5,11 @@ from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.runs import Runs
 from spatial_shrimp.report.page import Page
 
+HIGHER_WATER = (
+    "Higher water only floods the marsh for longer here, and does not drown it. A factor on the "
+    "tide multiplies heights as they stand, so its effect depends on their datum."
+)
+
 
 def reconstruction_note(
     page: Page,
@@ -16,23 +21,17 @@ def reconstruction_note(
     """Name those of our own curves that the user has not replaced."""
 
     def curves(it: NurseryParameters) -> dict[str, object]:
-        growth, timing = it.growth, it.recruitment
+        index = it.growth.low, it.growth.medium, it.growth.high
+        timing = it.recruitment.log_curve, it.recruitment.points
         return {
-            "the growth index by temperature and salinity": (
-                growth.low,
-                growth.medium,
-                growth.high,
-            ),
+            "the growth index by temperature and salinity": index,
             "water temperature from air temperature": it.water,
-            "daily recruitment": (timing.log_curve, timing.points),
-        }
+        } | ({"daily recruitment": timing} if recruitment else {})
 
-    ours = [name for name, curve in curves(preset).items() if curves(parameters)[name] == curve]
-    if ours := [name for name in ours if recruitment or name != "daily recruitment"]:
+    if ours := [name for name, it in curves(preset).items() if curves(parameters)[name] == it]:
         page.note(
-            f"These curves are our reconstruction, not the paper's: "
-            f"{'; '.join(ours)}. The effects "
-            "of temperature, salinity and timing rest on them. A parameter file can replace them."
+            f"These curves are our reconstruction, not the paper's: {'; '.join(ours)}. The "
+            "modelled effects of these things rest on them. A parameter file can replace them."
         )
 
 

@@ -13,6 +13,7 @@ from spatial_shrimp.models.nursery.scenario import Scenario
 from spatial_shrimp.models.nursery.simulate import NurseryResult
 from spatial_shrimp.report.figures import BLACK, BLUE, GREY, ORANGE, new_figure, panels
 from spatial_shrimp.report.maps import colour_bar, draw_raster, map_panels
+from spatial_shrimp.report.nursery.model import HIGHER_WATER
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import large, number, percent
 from spatial_shrimp.spatial.habitat_classes import HABITAT_COLOURS, HABITATS, ZONE_COLOURS, ZONES
@@ -43,10 +44,7 @@ def production_report(
             "Marsh acts through the share of recruits that settle beside it, not through crowding."
         )
     if scenario.sea_level_m or scenario.factor("tide") != 1:
-        page.note(
-            "Higher water only floods the marsh for longer here. It does not drown or move it."
-        )
-
+        page.note(HIGHER_WATER)
     if scenario.salinity or scenario.shift_days or scenario.factor("air") != 1:
         page.note("This change rests on curves that are uncertain: see 'How far to trust it'.")
 
@@ -163,10 +161,8 @@ def _shares_table(result: NurseryResult) -> list[dict[str, str]]:
     for by, names in (("habitat", HABITAT_NAMES), ("zone", ZONE_NAMES)):
         for key, name in names.items():
             part = classes[classes[by] == key]
-            tonnes, area = (
-                part["production_tonnes"].sum(),
-                part["area_ha"].sum() / len(result.months),
-            )
+            tonnes = part["production_tonnes"].sum()
+            area = part["area_ha"].sum() / len(result.months)
             rows.append(
                 {
                     "Where": name,
@@ -217,7 +213,7 @@ def _sizes_figure(sizes: pd.DataFrame) -> Figure:
 def _fates_table(years: pd.DataFrame) -> list[dict[str, str]]:
     means = years.mean()
     counts = ("recruits", "deaths", "emigrants", "survivors")
-    row = {name.capitalize(): large(means[name]) for name in counts}
-    row["Lost to deaths (kg/ha)"] = number(means["lost_kg_ha"])
-    row["Share of all weight grown"] = percent(means["lost_share"])
-    return [row]
+    rows = {name.capitalize(): large(means[name]) for name in counts}
+    rows["Weight lost to deaths (kg/ha)"] = number(means["lost_kg_ha"])
+    rows["That weight, over itself plus production"] = percent(means["lost_share"])
+    return [{"In a season": name, "Mean": value} for name, value in rows.items()]

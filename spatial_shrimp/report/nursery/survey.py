@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from spatial_shrimp.models.nursery.survey import SurveyCheck
-from spatial_shrimp.report.figures import BLACK, BLUE, ORANGE, panels
+from spatial_shrimp.report.figures import BLACK, BLUE, GREEN, ORANGE, panels
 from spatial_shrimp.report.nursery.production import month_names
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import number, p_value
@@ -47,7 +47,7 @@ def _figure(check: SurveyCheck, names: dict[str, str]) -> Figure:
         axes[0].set(title="By month", ylabel="Share of the highest month", ylim=(0, 1.4))
     ax = axes[-1]
     yearly = check.fits[check.fits["by"] == "year"]
-    for fit, colour in zip(yearly.itertuples(), (BLUE, ORANGE), strict=False):
+    for fit, colour in zip(yearly.itertuples(), (BLUE, GREEN), strict=False):
         x = years[fit.modelled]
         ax.plot(x, years["index"], "o", color=colour, label=names[fit.modelled])
         ends = np.array([x.min(), x.max()])
