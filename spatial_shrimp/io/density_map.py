@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spatial_shrimp.common import Floats
-from spatial_shrimp.errors import InputError, counted, suggest
+from spatial_shrimp.errors import InputError, counted, some, suggest
 from spatial_shrimp.io.rasters import open_raster
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.grid import Grid
@@ -31,10 +31,10 @@ class DensityMap:
 
 
 def read_density_map(source: Source, band: str | None) -> DensityMap:
-    """The band with that name or number (from 1), or else the last."""
+    """The band with that name or number (from 1), or else the latest year, or else the last."""
     raster = open_raster(source)
     names = list(raster.bands)
-    index = find_band(names, band, source.name) if band else len(names) - 1
+    index = find_band(names, band, source.name) if band else _usual_band(names, source)
     grid = raster.grid()
     if grid.width * grid.height > MAX_CELLS:
         raise InputError(
@@ -62,6 +62,17 @@ def read_density_map(source: Source, band: str | None) -> DensityMap:
         slope=_number(tags, "slope"),
         cv=sd / total if total and sd is not None else None,
     )
+
+
+def _usual_band(names: list[str], source: Source) -> int:
+    if all(name.isdecimal() and len(name) == 4 for name in names):
+        return names.index(max(names))
+    if len(names) > 1:
+        source.warn(
+            f"{source.name} has {len(names)} bands ({some(names)}), and only the last, "
+            f"'{names[-1]}', is forecast. Choose another with --band."
+        )
+    return len(names) - 1
 
 
 def find_band(names: list[str], band: str, file: str) -> int:

@@ -9,12 +9,18 @@ import shapely
 
 from spatial_shrimp.errors import counted, some
 from spatial_shrimp.models.cohort.forecast import NO_TREATMENT, Forecast
+from spatial_shrimp.models.cohort.population import Population
 from spatial_shrimp.models.cohort.recruitment import RecruitmentFit
 from spatial_shrimp.report import project_figures as figures
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import MISSING, number, percent
 
 HORIZON = 3
+RECRUITMENT = {
+    "constant": "constant recruitment",
+    "cohort": "one year of recruits",
+    "stochastic": "random recruitment",
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,11 @@ def project_report(
     classes: pd.DataFrame | None,
 ) -> None:
     page.answer(_answer(forecast, threshold))
+    if forecast.population.projection == "constant" and forecast.start.grid is not None:
+        page.note(
+            "Real recruitment comes in rare large years, which constant recruitment leaves out, so "
+            "the chances here are too near 0 and 100%. --projection stochastic includes such years."
+        )
     bands = f" Bands hold the middle 50% and 90% of {forecast.runs:,} runs." * (forecast.runs > 1)
     page.figure(
         figures.trajectory(forecast, threshold.unit),
@@ -78,8 +89,8 @@ def _chance(share: float, forecast: Forecast) -> str:
 def _answer(forecast: Forecast, threshold: Threshold) -> str:
     last = _untreated(forecast.bed).iloc[-1]
     text = (
-        f"With no treatment, the bed averages {number(last.mean_density)} {threshold.unit} per m² "
-        f"in {_when(forecast, last.year)}"
+        f"With {RECRUITMENT[forecast.population.projection]} and no treatment, the bed averages "
+        f"{number(last.mean_density)} {threshold.unit} per m² in {_when(forecast, last.year)}"
     )
     if forecast.runs == 1:
         text += f", which is {'' if last.chance_over else 'not '}over the threshold of {threshold}."
@@ -212,11 +223,6 @@ def _assumptions(
         headings = ["Class", "Share of the bed", "Recruitment ×", "Z ×"]
         shown = classes.assign(share=classes.share.map(percent)).set_axis(headings, axis=1)
         page.table(shown, "The multipliers are your own. None are published.")
-    if forecast.population.projection == "constant" and forecast.start.grid is not None:
-        page.note(
-            "Real recruitment comes in rare large years, which constant recruitment leaves out, so "
-            "these chances are too near 0 and 100%. The stochastic projection includes them."
-        )
 
 
 def _rates(forecast: Forecast) -> list[str]:
@@ -228,7 +234,10 @@ def _rates(forecast: Forecast) -> list[str]:
         "cohort": f"In the first year only, {recruits}.",
         "stochastic": f"On average {recruits} in a year, drawn afresh each year for the whole bed.",
     }[rates.projection]
-    mortality = f"{percent(rates.mortality, 1)} die each year, and all after age {rates.max_age}."
+    mortality = (
+        f"{percent(rates.mortality, 1)} die each year, alike at every age from "
+        f"{rates.recruit_age}, and all after age {rates.max_age}."
+    )
     if rates.recruitment_cv:
         recruitment += f" Each run draws the mean with an error of {percent(rates.recruitment_cv)}."
     if rates.z_se:
@@ -237,8 +246,24 @@ def _rates(forecast: Forecast) -> list[str]:
         mortality += f" Z varies between cohorts with a spread of {number(rates.cohort_sd)}."
     level = f"The mean over all the years ahead is {number(mean, 4)} per m²."
     if rates.projection != "cohort":
-        level += f" Unscaled and constant, these rates balance at {number(rates.equilibrium, 4)}."
-    return [recruitment, mortality, level]
+        balance = number(rates.equilibrium + (rates.juveniles or 0), 4)
+        level += f" Unscaled and constant, these rates balance at {balance}."
+    return [recruitment, mortality, *_juveniles(rates), level]
+
+
+def _juveniles(rates: Population) -> list[str]:
+    if rates.juveniles:
+        return [
+            f"Each year ahead also counts juveniles, {number(rates.juveniles)} per m² on average "
+            "(--juveniles). They lie where recruits settle, and follow the next year's recruitment."
+        ]
+    if rates.recruits_yearly and rates.recruit_age:
+        return [
+            f"The years ahead count ages {rates.recruit_age} and up only. Cores count juveniles "
+            "too, so if the bed has any, its density and chance of being over the threshold are "
+            "understated. --juveniles adds them."
+        ]
+    return []
 
 
 def _start(forecast: Forecast) -> list[str]:
@@ -253,6 +278,11 @@ def _start(forecast: Forecast) -> list[str]:
         if start.cv
         else "The starting total is taken as exact.",
     ]
+    if start.juvenile_share:
+        lines.append(
+            f"{percent(start.juvenile_share)} of the starting animals are juveniles. They are not "
+            "aged, because recruitment stands for their survivors."
+        )
     if start.grid is not None:
         lines += [
             "The map's pattern is taken as exact, so a cell is less certain than its chance says.",

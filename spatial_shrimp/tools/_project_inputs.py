@@ -95,7 +95,12 @@ def read_population(
         cohort_sd=_settle(job, "cohort_sd", usual_sd),
         z_se=z_se,
         recruitment_cv=fit.mean_se / fit.mean if fit and stochastic else 0.0,
+        juveniles=job["juveniles"],
     )
+    if job["juveniles"] and not population.recruits_yearly:
+        raise InputError(
+            "--juveniles are the next year's recruits, so they need recruits every year."
+        )
     return population, fit
 
 
@@ -116,9 +121,9 @@ def read_map(job: Job) -> DensityMap | None:
         return replace(found, values=shrimp, unit="shrimp")
     if unit == "burrows":
         job.warn(
-            f"{job['density'].name} is a map of burrows, so the forecast is of burrows, and "
-            "recruitment is read as new burrows per m². To forecast shrimp, run assess with "
-            "--cores, or give --intercept and --slope."
+            f"{job['density'].name} is taken as a map of burrows, so the forecast is of burrows, "
+            "and recruitment is read as new burrows per m². To forecast shrimp, run assess with "
+            "--cores, or give --intercept and --slope. If shrimp were counted: --map-unit shrimp."
         )
     return replace(found, unit=unit)
 
@@ -132,7 +137,8 @@ def read_threshold(job: Job, species: Species, found: DensityMap | None) -> Thre
     if unit == "burrows":
         raise InputError(
             "A threshold in shrimp cannot be set against densities of burrows. Use "
-            "--threshold-unit burrows, or a map that assess made with --cores."
+            "--threshold-unit burrows, or a map that assess made with --cores. If shrimp were "
+            "counted, give --map-unit shrimp."
         )
     if job["slope"] is not None:
         intercept, slope, origin = job["intercept"] or 0.0, job["slope"], "the regression given"
@@ -144,7 +150,8 @@ def read_threshold(job: Job, species: Species, found: DensityMap | None) -> Thre
         if found:
             job.warn(
                 f"The map has no regression of shrimp on burrows, so {origin} converts the "
-                "threshold. Give --intercept and --slope, or --threshold-unit shrimp."
+                f"threshold of {value:g} burrows per m². Give --intercept and --slope, or "
+                "--threshold-unit shrimp."
             )
     if not slope > 0:
         raise InputError(

@@ -98,7 +98,12 @@ START = (
     Raster(
         "density", "Density map", "The assess tool's density.tif. Without it there are no maps."
     ),
-    Text("band", "Band of the map", "Its name or number. By default the last.", advanced=True),
+    Text(
+        "band",
+        "Band of the map",
+        "Its name or number. By default the latest year, or the last.",
+        advanced=True,
+    ),
     Table(
         "numbers",
         "Numbers at age",
@@ -122,9 +127,16 @@ START = (
     Number(
         "juvenile_share",
         "Share of juveniles at the start",
-        "They are the coming recruits, so they are not carried forward. By default from --numbers.",
+        "Shrimp below the age of recruits. By default from --numbers, and otherwise 0.",
         minimum=0,
         maximum=1,
+        advanced=True,
+    ),
+    Number(
+        "juveniles",
+        "Juveniles in later years (per m²)",
+        "By default as many as at the start. With 0, only recruited ages count, as in the study.",
+        minimum=0,
         advanced=True,
     ),
     Number(
@@ -148,7 +160,7 @@ THRESHOLD = (
     Choice(
         "map_unit",
         "What the map counts",
-        "For a map that assess did not make.",
+        "By default shrimp, or burrows if assess made the map without cores.",
         choices=UNITS,
         advanced=True,
     ),

@@ -47,8 +47,11 @@ def run(job: Job) -> None:
         progress=job.step("Projecting", until=0.3),
     )
     job.warn(*forecast.warnings)
+    job.chose("juveniles", forecast.population.juveniles)
     table = forecast.bed.assign(unit=threshold.unit, threshold=threshold.value)
-    job.results += table.to_dict("records")
+    # The last record is the headline, so doing nothing goes last.
+    untreated = table.plan == NO_TREATMENT
+    job.results += [*table[~untreated].to_dict("records"), *table[untreated].to_dict("records")]
     write_csv(job.output("forecast.csv"), table)
     if classes:
         write_csv(job.output("classes.csv"), classes.classes)

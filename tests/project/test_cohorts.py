@@ -95,7 +95,26 @@ def test_old_animals_leave_and_juveniles_are_not_counted_twice():
     forecast = project(replace(STEADY, recruitment=0), start, years=2)
     assert forecast.bed.mean_density.tolist() == pytest.approx([100, 100 * 0.5 * 0.5 * 0.8, 0])
     assert "past --max-age" in forecast.warnings[0]
-    assert "60% of the starting animals are juveniles" in forecast.warnings[1]
+
+
+def test_a_bed_with_juveniles_at_equilibrium_stays_over_the_threshold():
+    start = Start(STEADY.equilibrium / 0.6, juvenile_share=0.4)
+    forecast = project(STEADY, start, threshold=150)
+    assert forecast.bed.mean_density.to_numpy() == pytest.approx(93.128 / 0.6, abs=1e-3)
+    assert forecast.bed.chance_over.all()
+    assert "40% of the starting animals are juveniles" in forecast.warnings[0]
+    adults = project(replace(STEADY, juveniles=0), start).bed.mean_density[1:]
+    assert adults.to_numpy() == pytest.approx(93.128, abs=1e-3)
+
+
+def test_juveniles_follow_the_next_years_recruits():
+    futures = draw_futures(replace(PAPER, juveniles=22), years=4, runs=50, seed=1)
+    assert futures.juveniles[1:-1] == pytest.approx(2 * futures.recruits[2:])
+    assert not futures.juveniles[0].any()
+
+
+def test_whole_recruits_are_doubted_in_a_sparse_population():
+    assert "whole number" in project(replace(PAPER, recruitment=0.2)).warnings[0]
 
 
 @pytest.mark.parametrize(("mortality", "expected"), [(0, 240), (1, 20)])

@@ -16,7 +16,9 @@ from spatial_shrimp.spatial.grid import Grid
 
 GRID = Grid(CRS(32610), west=0, north=60, cell_size=10, width=8, height=6)
 STEADY = Population(recruitment=10, mortality=0.5, recruit_age=2, max_age=6)
-RANDOM = replace(STEADY, projection="stochastic", dispersion=0.4, cohort_sd=0.1, z_se=0.1)
+RANDOM = replace(
+    STEADY, projection="stochastic", dispersion=0.4, cohort_sd=0.1, z_se=0.1, juveniles=3
+)
 WEST, NORTH, AWAY = box(0, 0, 40, 60), box(0, 40, 80, 60), box(500, 500, 600, 600)
 
 
@@ -31,7 +33,8 @@ def every_cell(density, shares, futures, scales, kills, pattern):
             alive[0] = futures.recruits[year][:, None, None] * scales.recruitment * pattern
             survival = np.vstack([futures.survival[len(shares) + year - 1], survival[:-1]])
         alive *= 1 - kill
-        totals.append(alive.sum(axis=0))
+        young = futures.juveniles[year][:, None, None] * scales.recruitment * pattern * (1 - kill)
+        totals.append(alive.sum(axis=0) + young)
     return np.array(totals)
 
 

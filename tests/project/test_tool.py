@@ -8,7 +8,9 @@ import rasterio
 from pyproj import CRS
 from shapely import box
 
+from spatial_shrimp.io.density_map import read_density_map
 from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.grid import Grid
 
 X, Y = 417_000, 4_941_000
@@ -87,7 +89,7 @@ def test_the_papers_stochastic_projection_is_the_preset(run_tool):
 def test_maps_ages_leases_and_a_treatment(run_tool):
     run = run_tool(
         "project", *RATES, "--density", "shrimp.tif", "--numbers", "ages.csv",
-        "--leases", "leases.gpkg", "--treatments", "named.csv",
+        "--leases", "leases.gpkg", "--treatments", "named.csv", "--juveniles", 0,
     )  # fmt: skip
     # 80% are adults, three quarters of those are young enough to live on, and half of them do.
     assert band(run, "forecast.tif", "2015")[0] == pytest.approx(np.where(WEST, 40, 16))
@@ -105,12 +107,22 @@ def test_maps_ages_leases_and_a_treatment(run_tool):
     assert len(gpd.read_file(run.out / "leases.gpkg")) == 2
 
 
+def test_the_surveys_juveniles_are_counted_in_later_years(run_tool):
+    run = run_tool("project", *RATES, "--density", "shrimp.tif", "--numbers", "ages.csv")
+    # A fifth of the bed's 60 per m², settled evenly.
+    assert run.summary["settings"]["juveniles"] == pytest.approx(12)
+    assert band(run, "forecast.tif", "2015")[0] == pytest.approx(np.where(WEST, 52, 28))
+    assert "understated" not in run.report
+
+
 def test_drawn_treatments_and_alternative_plans(run_tool):
     start = ("project", *RATES, "--density", "shrimp.tif", "--treatments")
     assert means(run_tool(*start, "drawn.gpkg"), "treated")[1] == pytest.approx(13, abs=0.01)
     plans = run_tool(*start, "plans.csv")
     assert means(plans, "early")[1] == pytest.approx(20, abs=0.01)
     assert means(plans, "late")[2:] == [0, 10]
+    # QGIS's outputs are those of the last record.
+    assert (plans.results[-1]["plan"], plans.results[-1]["year"]) == ("no treatment", 2017)
 
 
 def test_a_map_of_burrows_stays_burrows_unless_it_is_converted(run_tool):
@@ -127,6 +139,20 @@ def test_a_map_with_no_unit_says_what_was_assumed(run_tool):
     run = run_tool("project", *RATES, "--density", "plain.tif")
     assert "taken as shrimp" in run.warnings
     assert "pooled regression converts the threshold" in run.warnings
+    assert "understated" in run.report
+    assert means(run) == pytest.approx([60, 40, 30, 25], abs=0.02)
+
+
+def test_the_band_is_the_latest_year_or_else_is_named(tmp_path):
+    def read(*names):
+        bands = {name: np.ones(GRID.shape) for name in names}
+        write_raster(tmp_path / "bands.tif", GRID, bands)
+        warnings = []
+        source = Source(tmp_path / "bands.tif", warn=warnings.append)
+        return read_density_map(source, None).band, "".join(warnings)
+
+    assert read("2014", "2013") == ("2014", "")
+    assert "only the last, 'south'" in read("north", "south")[1]
 
 
 def test_mortality_table_carries_its_error(run_tool):
@@ -195,10 +221,11 @@ def test_no_multipliers_are_invented(run_tool):
         ("--mortality-table rising.csv", "annual_mortality"),
         ("--leases leases.gpkg", "--leases needs --density"),
         ("--numbers ages.csv", "--numbers needs --density"),
+        ("--juveniles 5 --projection cohort", "recruits every year"),
         ("--dispersion 2", "--projection stochastic"),
         ("--treatments drawn.gpkg", "need a map"),
         ("--density shrimp.tif --band 2019", "no band '2019'"),
-        ("--density burrows.tif --threshold-unit shrimp", "densities of burrows"),
+        ("--density burrows.tif --threshold-unit shrimp", "--map-unit shrimp"),
         ("--density shrimp.tif --leases away.gpkg", "do not overlap"),
         ("--density shrimp.tif --cells far.tif --multipliers scales.csv", "do not overlap"),
         ("--density shrimp.tif --leases leases.gpkg --treatments percent.csv", "type 0.8"),

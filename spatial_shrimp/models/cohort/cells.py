@@ -55,6 +55,10 @@ class Cells:
         weight = np.ones(len(places)) if start.areas is None else start.areas[places]
         return cls(start, places, everywhere[places].astype(float), weight)
 
+    @property
+    def mean(self) -> float:
+        return float(np.average(self.density, weights=self.weight))
+
     def pick(self, values: Floats | float) -> Floats:
         return np.broadcast_to(values, self.start.shape).ravel()[self.places]
 

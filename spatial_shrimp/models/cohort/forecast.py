@@ -1,7 +1,7 @@
 """Project a bed forward: the whole bed, each cell and each lease, with and without treatments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from spatial_shrimp.models.cohort.start import Start, age_shares
 NO_TREATMENT = "no treatment"
 SETTLEMENTS = ("even", "patchy")
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+MANY_JUVENILES = 0.25
 MAX_YEARS = 1000
 MAX_RUNS = 100_000
 MAX_PLANS = 20
@@ -103,8 +104,13 @@ def project(
     start = start or Start()
     cells = Cells.of(start)
     _check(cells, years, runs, seed, threshold, likely, settlement)
+    # A density that only rounding lifts past the threshold is not over it.
+    limit = threshold * (1 + 1e-12)
     runs = runs if population.is_random or start.cv else 1
     shares, notes = age_shares(start, population)
+    if population.juveniles is None:
+        population, juvenile_notes = _with_surveyed_juveniles(population, cells, shares)
+        notes += juvenile_notes
     on_map, sizes, lease_notes = place_leases(cells, {} if leases is None else leases)
     regions = [np.arange(len(cells.places)), *on_map.values()]
     plans, plan_notes = _plans(cells, treatments, years)
@@ -122,14 +128,14 @@ def project(
             *fates[plan],
             futures,
             start_shares=shares,
-            threshold=threshold,
+            threshold=limit,
             follow_density=settlement == "patchy",
             regions=regions,
             progress=lambda share, done=done: progress((done + share) / len(plans)),  # type: ignore[misc]
         )
         if plan == NO_TREATMENT:
             untreated = densities
-        tables.append(_tabulate(plan, outlooks[plan], regions, densities, untreated, threshold))
+        tables.append(_tabulate(plan, outlooks[plan], regions, densities, untreated, limit))
 
     table = pd.concat(tables, ignore_index=True)
     if start.grid is None and not cells.density.any():
@@ -148,6 +154,20 @@ def project(
         settlement=settlement,
         warnings=(*notes, *lease_notes, *plan_notes, *_cautions(population, futures)),
     )
+
+
+def _with_surveyed_juveniles(
+    population: Population, cells: Cells, shares: Floats
+) -> tuple[Population, list[str]]:
+    """Cores count juveniles, and so does a threshold made from them. Later years must too."""
+    share = round(1 - float(shares.sum()), 12) if population.recruits_yearly else 0.0
+    juveniles = share * cells.mean
+    note = (
+        f"{share:.0%} of the starting animals are juveniles, and later years are given as many "
+        f"({juveniles:.3g} per m²). If the survey met a rare large settlement, give a usual "
+        "year's with --juveniles."
+    )
+    return replace(population, juveniles=juveniles), [note] if share > MANY_JUVENILES else []
 
 
 def _plans(
@@ -203,7 +223,7 @@ def _tabulate(
         "mean_density": densities.mean(axis=2),
         "sd": densities.std(axis=2, ddof=int(runs > 1)),
         **dict(zip(QUANTILES, np.quantile(densities, [*QUANTILES.values()], axis=2), strict=True)),
-        "chance_over": (densities > threshold * (1 + 1e-12)).mean(axis=2),
+        "chance_over": (densities > threshold).mean(axis=2),
         "share_over": share_over,
         "change": change.mean(axis=2),
         "change_q05": np.quantile(change, 0.05, axis=2),
@@ -250,8 +270,8 @@ def _check_maps(cells: int, years: int, plans: int) -> None:
 
 
 def _check_size(parts: int, years: int, runs: int) -> None:
-    # Twelve more arrays of this size hold the random numbers and the work in hand.
-    most = MAX_VALUES // ((parts + 12) * (years + 1))
+    # Fourteen more arrays of this size hold the random numbers and the work in hand.
+    most = MAX_VALUES // ((parts + 14) * (years + 1))
     if runs > most:
         raise InputError(
             f"With {counted(years, 'year')} and these leases, classes and treatments, the limit "
@@ -266,6 +286,11 @@ def _cautions(population: Population, futures: Futures) -> list[str]:
         notes.append(
             f"Mortality is so uncertain that {immortal:.0%} of its draws fell below zero. They "
             "were set to zero, so the bands are rough."
+        )
+    if population.projection == "stochastic" and 0 < population.recruitment < 1:
+        notes.append(
+            "Random recruitment is a whole number per m², so with a mean under 1 most years get "
+            "none and the bands are too wide. Constant recruitment suits a sparse population."
         )
     runs = len(futures.start_error)
     if population.is_random and runs < 100:

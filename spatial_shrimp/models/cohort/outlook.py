@@ -60,7 +60,7 @@ def look_ahead(
     tipping = np.empty((len(fates), *shape))
     densities = np.zeros((len(regions), *shape))
     area, animals = _parts(cells, labels, len(fates), regions)
-    bed_mean = np.average(cells.density, weights=cells.weight)
+    bed_mean = cells.mean
     for number, fate in enumerate(fates):
         slope, offset = respond(
             futures, start_shares, mortality_scale=fate.mortality_scale, spared=fate.spared

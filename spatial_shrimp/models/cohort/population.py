@@ -34,6 +34,8 @@ class Population:
     """The error in the estimate of Z. All cohorts of a run share one draw."""
     recruitment_cv: float = 0.0
     """The relative error in the estimate of mean recruitment. All years of a run share one draw."""
+    juveniles: float | None = None
+    """Animals per m² below `recruit_age` in an average year ahead. None: as at the start."""
 
     def __post_init__(self) -> None:
         if self.projection not in PROJECTIONS:
@@ -43,6 +45,7 @@ class Population:
             )
         check_mortality(self.mortality)
         check_range("--recruitment", self.recruitment, 0, MAX_DENSITY)
+        check_range("--juveniles", self.juveniles or 0, 0, MAX_DENSITY)
         check_range("--dispersion", self.dispersion, 1e-6, math.inf)
         check_range("--cohort-sd", self.cohort_sd, 0, MAX_SPREAD)
         check_range("The standard error of Z", self.z_se, 0, MAX_SPREAD)
@@ -63,6 +66,10 @@ class Population:
     def equilibrium(self) -> float:
         """The density at which constant recruitment balances constant mortality."""
         return self.recruitment * float(self.survivorship.sum())
+
+    @property
+    def recruits_yearly(self) -> bool:
+        return self.recruitment > 0 and self.projection != "cohort"
 
     @property
     def is_random(self) -> bool:
@@ -95,6 +102,8 @@ class Futures:
 
     recruits: Floats
     """By year (0 is the start, and has none) and run."""
+    juveniles: Floats
+    """Likewise. They are the next year's recruits, so they rise and fall with those."""
     survival: Floats
     """By cohort and run: those alive at the start, oldest first, then each year's recruits."""
     start_error: Floats
@@ -112,10 +121,11 @@ def draw_futures(
     deviation += population.z_se * estimate.standard_normal(runs)
     variance = population.cohort_sd**2 + population.z_se**2
     survival = (1 - population.mortality) * np.exp(-deviation - variance / 2)
+    arriving = _draw_recruits(population, years + 1, runs, recruits)
+    juveniles = (population.juveniles or 0) * arriving[1:] / (population.recruitment or 1)
+    juveniles[0] = 0
     return Futures(
-        _draw_recruits(population, years, runs, recruits),
-        np.minimum(survival, 1),
-        _errors(start_cv, runs, start),
+        arriving[:-1], juveniles, np.minimum(survival, 1), _errors(start_cv, runs, start)
     )
 
 
@@ -149,7 +159,8 @@ def respond(
 
     The model is linear, so a cell that starts at density d holds d × left + added.
     `start_shares` is the start's age structure, youngest first; `mortality_scale` multiplies Z;
-    `spared` is the share that each year's treatments leave alive.
+    `spared` is the share that each year's treatments leave alive. Juveniles are counted in their
+    year but not aged, since the next year's recruits are those same animals.
     """
     n_ages = len(start_shares)
     survival = futures.survival**mortality_scale
@@ -163,4 +174,4 @@ def respond(
         alive[year : newest + 1] *= spared[year]
         left[year] = alive[year:n_ages].sum(axis=0)
         added[year] = alive[max(year, n_ages) : newest + 1].sum(axis=0)
-    return left, added
+    return left, added + futures.juveniles * spared[:, None]

@@ -90,20 +90,14 @@ class Start:
 def age_shares(start: Start, population: Population) -> tuple[Floats, list[str]]:
     """The share of the starting density at each of the model's ages, and any cautions.
 
-    Younger animals are left out: they are the coming recruits, and would be counted twice.
+    The shares fall short of 1 by the juveniles, which are too young for the model's ages.
     """
     notes: list[str] = []
     if start.numbers_at_age is None:
         shares = population.survivorship / population.survivorship.sum()
     else:
         shares, notes = _observed_shares(start.numbers_at_age, population)
-    shares = shares * (1 - start.juvenile_share)
-    if shares.sum() < 0.995:
-        notes.append(
-            f"{1 - shares.sum():.0%} of the starting animals are juveniles. Recruitment stands for "
-            f"them from then on, and later years count ages {population.recruit_age} and up only."
-        )
-    return shares, notes
+    return shares * (1 - start.juvenile_share), notes
 
 
 def _observed_shares(
