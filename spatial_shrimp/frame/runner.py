@@ -44,8 +44,10 @@ def run(
             finishing(1.0)
     except OSError as error:
         advice = _DISK_ADVICE.get(error.errno or 0, "Check the disk and the folder")
+        # Our own writers say what failed, and their path is only that of the work folder.
+        reason = error.strerror if error.errno == errno.EIO else error
         raise InputError(
-            f"Could not write the results to {out}: {error}. {advice}, or choose another --out. "
+            f"Could not write the results to {out}: {reason}. {advice}, or choose another --out. "
             "Earlier results there are unchanged."
         ) from error
     finally:

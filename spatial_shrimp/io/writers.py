@@ -37,7 +37,7 @@ def whole_or_absent(path: Path) -> Iterator[None]:
 
 
 def write_failed(path: Path, reason: object) -> OSError:
-    message = f"{path.name} could not be written ({reason}). Is the disk full or read-only?"
+    message = f"{path.name} could not be written ({reason}); the disk may be full or read-only"
     return OSError(errno.EIO, message, str(path))
 
 
