@@ -1,1 +1,8 @@
-"""Maps, abundance estimates and forecasts from shrimp surveys."""
+"""Maps, abundance estimates and forecasts from shrimp surveys.
+
+The public names are listed in `__init__.pyi`. Each is imported when it is first used.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -34,7 +34,10 @@ def preset_values(name: str) -> dict[str, Any]:
     return read_toml(Source(preset_path(name)))
 
 
-def load_preset(name: str, schema: type[Schema]) -> Schema:
+def load_preset(name: str, schema: type[Schema], changes: Source | None = None) -> Schema:
+    """The preset, with the user's parameter file laid over it if there is one."""
+    if changes is not None:
+        return read_parameters(changes, schema, preset_values(name))
     return read_parameters(Source(preset_path(name)), schema)
 
 

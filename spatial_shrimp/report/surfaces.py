@@ -24,10 +24,22 @@ from spatial_shrimp.survey.groups import Group
 
 Surfaces = Mapping[Group, Surface]
 _MOST_DOTS = 20_000
+_MOST_SITES_SHOWN = 1_000
 
 
 def add_maps(page: Page, surfaces: Surfaces, label: str) -> None:
     shown = _latest(surfaces)
+    grid = next(iter(surfaces.values())).grid
+    notes = [
+        f"Cells of {grid.cell_size:g} m, in {grid.crs.name}.",
+        "Dots are sites." * any(len(it.sites) <= _MOST_SITES_SHOWN for it in shown.values()),
+        "All maps share one colour scale." * (len(shown) > 1),
+        f"Only the last {len(shown)} surveys are drawn." * (len(shown) < len(surfaces)),
+    ]
+    page.figure(surface_maps(shown, label), " ".join(filter(None, notes)))
+
+
+def surface_maps(shown: Surfaces, label: str) -> Figure:
     coarse = [it.coarse(700 if len(shown) == 1 else 400) for it in shown.values()]
     cells = [it.to_array() for it in coarse]
     known = np.concatenate([it[np.isfinite(it)] for it in cells])
@@ -39,17 +51,10 @@ def add_maps(page: Page, surfaces: Surfaces, label: str) -> None:
     for ax, surface, values in zip(axes, coarse, cells, strict=True):
         image = draw_raster(ax, surface.grid, values, vmin=low, vmax=top if top > low else low + 1)
         draw_outline(ax, surface.bed.geometry, linewidth=0.8 if surface.bed.patches < 20 else 0.25)
-        if len(surface.sites) <= 1_000:
+        if len(surface.sites) <= _MOST_SITES_SHOWN:
             ax.plot(*surface.sites.xy.T, "o", ms=2.2, mfc="white", mec=BLACK, mew=0.3)
     colour_bar(figure, axes, image, label, extend="max" if top < high else "neither")
-    grid = next(iter(surfaces.values())).grid
-    notes = [
-        f"Cells of {grid.cell_size:g} m, in {grid.crs.name}.",
-        "Dots are sites." * any(len(it.sites) <= 1_000 for it in coarse),
-        "All maps share one colour scale." * (len(shown) > 1),
-        f"Only the last {len(shown)} surveys are drawn." * (len(shown) < len(surfaces)),
-    ]
-    page.figure(figure, " ".join(filter(None, notes)))
+    return figure
 
 
 def add_cross_validation(page: Page, surfaces: Surfaces, label: str) -> None:
