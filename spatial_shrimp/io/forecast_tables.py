@@ -102,7 +102,7 @@ def read_leases(source: Source, column: str | None, crs: CRS) -> dict[str, shape
     column = column or table.find("lease", "lease_id", "lease_name", "name", "id")
     if column is None:
         source.warn(f"The leases are named by their rows in {table.name}. See --lease-name.")
-        return dict(zip(map(str, table.rows), _polygons(table, crs), strict=True))
+        return dict(zip((f"row {row}" for row in table.rows), _polygons(table, crs), strict=True))
     for index in np.flatnonzero(table.labels(column) == "")[:1]:
         raise table.error(index, column, "the lease has no name. Give it one.")
     return {

@@ -27,7 +27,8 @@ def design_report(page: Page, design: Design, bed: Bed, method: str) -> None:
         f"{counted(design.n_sites, f'{kind} site')} and {counted(design.n_spares, 'spare')} in "
         f"{area(design.area_m2)}: one site for every {area(1 / design.inclusion_density)}."
     )
-    page.figure(_site_map(design, bed), "The sites. On a map of up to 200, each has its number.")
+    numbered = ", numbered in their order" * (len(design.sites) <= MOST_LABELS)
+    page.figure(_site_map(design, bed), f"The sites{numbered}.")
     page.section("In the field")
     page.bullets(
         [
@@ -61,9 +62,13 @@ def cores_report(
     main = sum(int(plan.strata.n_cores.sum()) for plan in plans.values())
     backups = sum(int(plan.strata.n_backups.sum()) for plan in plans.values())
     groups = f" in {len(plans)} groups" * (len(plans) > 1)
+    further = (
+        f"If a survey's cores hold fewer than {animals:,} animals, go on through its back-ups in "
+        f"order ({backups:,} listed)."
+    )
     page.answer(
-        f"Core {counted(main, 'site')}{groups}. If a survey's cores hold fewer than {animals:,} "
-        f"animals, go on through its back-ups in order ({backups:,} are listed)."
+        f"Take a core at {counted(main, 'site')}{groups}. "
+        + (further if backups else "There are no back-ups.")
     )
     for group, plan in list(plans.items())[:MOST_GROUPS]:
         if group is not None:

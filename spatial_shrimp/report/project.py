@@ -13,6 +13,7 @@ from spatial_shrimp.models.cohort.population import Population
 from spatial_shrimp.models.cohort.recruitment import RecruitmentFit
 from spatial_shrimp.report import project_figures as figures
 from spatial_shrimp.report.page import Page
+from spatial_shrimp.report.project_figures import chance_text
 from spatial_shrimp.report.words import MISSING, number, percent
 
 HORIZON = 3
@@ -53,7 +54,8 @@ def project_report(
             "Real recruitment comes in rare large years, which constant recruitment leaves out, so "
             "the chances here are too near 0 and 100%. --projection stochastic includes such years."
         )
-    bands = f" Bands hold the middle 50% and 90% of {forecast.runs:,} runs." * (forecast.runs > 1)
+    runs = f"{forecast.runs:,} {'untreated ' * bool(forecast.plans[1:])}runs"
+    bands = f" Bands hold the middle 50% and 90% of {runs}." * (forecast.runs > 1)
     page.figure(
         figures.trajectory(forecast, threshold.unit),
         f"The bed's mean density. The threshold is {threshold}.{bands}",
@@ -79,13 +81,6 @@ def _when(forecast: Forecast, year: int) -> str:
     return str(year) if forecast.start.year else f"year {year}"
 
 
-def _chance(share: float, forecast: Forecast) -> str:
-    """Runs that all agree do not make a thing certain, and a single run is no chance at all."""
-    if forecast.runs == 1:
-        return "yes" if share else "no"
-    return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else percent(share)
-
-
 def _answer(forecast: Forecast, threshold: Threshold) -> str:
     last = _untreated(forecast.bed).iloc[-1]
     text = (
@@ -97,21 +92,21 @@ def _answer(forecast: Forecast, threshold: Threshold) -> str:
     else:
         text += (
             f" (90% of runs: {number(last.q05)} to {number(last.q95)}), and its chance of being "
-            f"over the threshold of {threshold} is {_chance(last.chance_over, forecast)}."
+            f"over the threshold of {threshold} is {chance_text(last.chance_over, forecast)}."
         )
     if forecast.lease_years is not None:
         rows = _untreated(forecast.lease_years)
         rows = rows[rows.years_ahead == min(HORIZON, last.years_ahead)]
         over = rows.lease[rows.chance_over >= forecast.likely].tolist()
         text += (
-            f" Leases likely to be over it in {_when(forecast, rows.year.iloc[0])}: "
-            f"{some(over) or 'none'} ({len(over)} of {len(rows)})."
+            f" In {_when(forecast, rows.year.iloc[0])}, {len(over) or 'none'} of "
+            f"{counted(len(rows), 'lease')} {'are' if over[1:] else 'is'} likely to be over it"
+            + (f": {some(over)}." if over else ".")
         )
         if not over and forecast.runs > 1:
             worst = rows.loc[rows.chance_over.idxmax()]
-            text += (
-                f" The highest chance is {_chance(worst.chance_over, forecast)} ({worst.lease})."
-            )
+            chance = chance_text(worst.chance_over, forecast)
+            text += f" The highest chance is {chance} ({worst.lease})."
     return text
 
 
@@ -173,6 +168,9 @@ def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
         "differences are the plan's alone. A year's figure is taken after that year's treatment."
     )
     changed = forecast.bed[forecast.bed.change != 0]
+    if changed.empty:
+        page.note("No plan changes anything: each kills a share of 0, or finds no shrimp to kill.")
+        return
     page.table(
         (
             {
@@ -181,7 +179,7 @@ def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
                 "Untreated": number(row.mean_density - row.change),
                 "Treated": number(row.mean_density),
                 "Change": percent(row.change / (row.mean_density - row.change), 1, signed=True),
-                "Per m², 90% of runs": f"{number(row.change_q05)} to {number(row.change_q95)}",
+                **({"Change per m², 90% of runs": _span(row)} if forecast.runs > 1 else {}),
                 "Area over the threshold": percent(row.share_over),
             }
             for row in changed.itertuples()
@@ -190,11 +188,15 @@ def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
     )
 
 
+def _span(row: Any) -> str:
+    return f"{number(row.change_q05)} to {number(row.change_q95)}"
+
+
 def _year(forecast: Forecast, row: Any) -> dict[str, Any]:
     cells = {"Year": row.year, "Mean per m²": number(row.mean_density, 4)}
     if forecast.runs > 1:
         cells |= {"5%": number(row.q05), "Median": number(row.median), "95%": number(row.q95)}
-    cells["Mean is over the threshold"] = _chance(row.chance_over, forecast)
+    cells["Mean is over the threshold"] = chance_text(row.chance_over, forecast)
     if forecast.start.shape != (1,):
         cells["Area over the threshold"] = percent(row.share_over)
     return cells
@@ -217,6 +219,8 @@ def _assumptions(
     lines = [*_rates(forecast), *_start(forecast)]
     if threshold.burrows is not None:
         lines.append(f"The threshold is {threshold}, by {threshold.origin}, taken as exact.")
+    if not forecast.population.is_random and not forecast.start.cv:
+        lines.append("Nothing here is random or uncertain, so one run was made, whatever --runs.")
     lines.append("Shrimp do not move, and their rates do not depend on their density.")
     page.bullets(lines)
     if classes is not None:

@@ -14,6 +14,7 @@ from spatial_shrimp.models.cohort.forecast import NO_TREATMENT, Forecast
 from spatial_shrimp.models.cohort.recruitment import RecruitmentFit
 from spatial_shrimp.report.figures import BLACK, BLUE, COLOURS, GREY, ORANGE, new_figure
 from spatial_shrimp.report.maps import colour_bar, draw_outline, draw_raster, map_panels
+from spatial_shrimp.report.words import percent
 from spatial_shrimp.spatial.grid import Bounds, Grid
 
 MOST_ROWS, MOST_YEARS, MOST_LABELS = 45, 21, 20
@@ -21,6 +22,13 @@ PIXELS = 600
 CHANCE: dict[str, Any] = {"cmap": "YlOrRd", "vmin": 0, "vmax": 1}
 
 Leases = Mapping[str, shapely.Geometry]
+
+
+def chance_text(share: float, forecast: Forecast) -> str:
+    """Runs that all agree do not make a thing certain, and a single run is no chance at all."""
+    if forecast.runs == 1:
+        return "yes" if share else "no"
+    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else percent(share)
 
 
 def trajectory(forecast: Forecast, unit: str) -> Figure:
@@ -61,7 +69,15 @@ def lease_chances(forecast: Forecast) -> Figure:
     ax.imshow(chances, aspect="auto", **CHANCE)
     for (row, column), chance in np.ndenumerate(chances):
         colour = "white" if chance > 0.6 else BLACK
-        ax.text(column, row, f"{chance:.0%}", ha="center", va="center", fontsize=8, color=colour)
+        ax.text(
+            column,
+            row,
+            chance_text(chance, forecast),
+            ha="center",
+            va="center",
+            fontsize=8,
+            color=colour,
+        )
     ax.set_xticks(range(len(years)), map(str, years), fontsize=8 if len(years) > 12 else 10)
     ax.set_yticks(range(len(rows)), [name for name, _ in rows])
     ax.tick_params(length=0, labeltop=True, labelbottom=False)

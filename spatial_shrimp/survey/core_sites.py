@@ -63,7 +63,8 @@ def choose_cores(
         burrows=np.nan,
         shrimp=np.nan,
     )
-    warnings = _cautions(strata, len(queues), short, backups, len(spare))
+    unused = np.count_nonzero(values) - np.count_nonzero(values[main + spare])
+    warnings = _cautions(strata, len(queues), short, backups, len(spare), unused)
     return CorePlan(cores, _describe(values, stratum, main, spare), stratum, warnings)
 
 
@@ -90,6 +91,8 @@ def _describe(values: Floats, stratum: Ints, main: list[int], spare: list[int]) 
     sites = pd.DataFrame(
         {"stratum": stratum, "v": values, "a": np.isin(site, main), "b": np.isin(site, spare)}
     )
+    if not (values % 1).any():
+        sites["v"] = [int(value) for value in values]
     return sites.groupby("stratum", as_index=False).agg(
         low=("v", "min"),
         high=("v", "max"),
@@ -126,7 +129,9 @@ def _check_counts(values: Floats, strata: int, per_stratum: int) -> None:
         )
 
 
-def _cautions(strata: int, made: int, short: int, backups: int, found: int) -> tuple[str, ...]:
+def _cautions(
+    strata: int, made: int, short: int, backups: int, found: int, unused: int
+) -> tuple[str, ...]:
     notes = []
     if made < strata:
         notes.append(
@@ -139,8 +144,10 @@ def _cautions(strata: int, made: int, short: int, backups: int, found: int) -> t
             "the densest strata with sites to spare make up the number."
         )
     if found < backups:
+        left = f"only {counted(found, 'site')}" if found else "no sites"
+        mend = "Raise --dense-strata to draw on more" if unused else "No other site has burrows"
         notes.append(
-            f"The dense strata have only {counted(found, 'site')} with burrows left as back-ups, "
-            f"not the {backups} asked for. Raise --dense-strata to draw on more."
+            f"The dense strata have {left} with burrows left as back-ups, not the {backups} asked "
+            f"for. {mend}."
         )
     return tuple(notes)

@@ -16,6 +16,11 @@ from spatial_shrimp.survey.core_sites import choose_cores
 from spatial_shrimp.survey.groups import about, with_groups
 from spatial_shrimp.tools._field_sheets import write_field_files
 
+SHEET = (
+    *("site", "quadrat_count", "role", "order", "stratum"),
+    *("x", "y", "lon", "lat", "burrows", "shrimp", "notes"),
+)
+
 
 def run(job: Job) -> None:
     job.step("Choosing the cores")
@@ -44,15 +49,23 @@ def _read_surveys(job: Job) -> dict[str | None, gpd.GeoDataFrame]:
     count = table.column(job["count"], "burrows", "count", option="--count")
     by = job["by"] and table.column(job["by"], option="--by")
     job.chose("count", count)
+    if by and by.casefold() in SHEET:
+        raise InputError(
+            f"The sheet of cores has a column '{by}' of its own. To use yours for --by, rename "
+            f"it in {table.name}."
+        )
     if not any(table.labels(count)):
         raise InputError(f"{table.name} has no counts in '{count}' yet. Fill in the field sheet.")
     table = table.drop_blank(count)
-    if not by and (year := table.find("year")) and len(table.groups(year)) > 1:
+    # The year goes on the sheet, so that assess can match these cores to their survey.
+    year = None if by else table.find("year")
+    if year and len(set(table.labels(year)) - {""}) > 1:
         job.warn(f"{table.name} has several years, which were pooled. To part them: --by {year}.")
     crs = metric_crs(table.frame(), job["work_crs"])
     return {
         group: gpd.GeoDataFrame(
-            {"site": _names(rows), "burrows": rows.numbers(count, minimum=0)},
+            {"site": _names(rows), "burrows": rows.numbers(count, minimum=0)}
+            | ({year: rows.labels(year)} if year else {}),
             geometry=to_crs(rows.frame().geometry, crs, "the sites").to_numpy(),
             crs=crs,
         )

@@ -29,6 +29,11 @@ def test_zeros_take_one_stratum_and_the_rest_share_the_others():
     assert "only 6 sites with burrows left" in plan.warnings[0]
 
 
+def test_more_dense_strata_are_advised_only_if_they_would_help():
+    assert "Raise --dense-strata" in choose_cores(sites(np.arange(20))).warnings[-1]
+    assert "No other site has burrows" in choose_cores(sites([0] * 30 + [4])).warnings[-1]
+
+
 def test_few_different_counts_still_give_ten_cores():
     plan = choose_cores(sites([0] * 40 + [1] * 12 + [5]))
     assert plan.strata.n_sites.tolist() == [40, 12, 1]

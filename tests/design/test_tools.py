@@ -32,6 +32,7 @@ def test_sheet_layer_and_waypoints_hold_the_same_places(design):
 def test_cores_reads_the_filled_sheet_in_any_order(design, run_tool, tmp_path):
     sheet = pd.read_csv(design.out / "sites.csv")
     sheet.loc[:39, "burrows"] = np.arange(40) // 2
+    sheet["year"] = 2014
     sheet.to_csv(tmp_path / "a.csv", index=False)
     sheet[::-1].to_csv(tmp_path / "b.csv", index=False)
     a, b = (run_tool("cores", "--sites", tmp_path / name) for name in ("a.csv", "b.csv"))
@@ -39,6 +40,7 @@ def test_cores_reads_the_filled_sheet_in_any_order(design, run_tool, tmp_path):
     assert "5 rows" in a.warnings
     cores = pd.read_csv(a.out / "cores.csv")
     assert cores.equals(pd.read_csv(b.out / "cores.csv"))
+    assert (cores.year == 2014).all()
     assert cores[["burrows", "shrimp"]].isna().all(axis=None)
     assert cores.quadrat_count.tolist() == sheet.set_index("site").burrows[cores.site].tolist()
 
@@ -46,6 +48,10 @@ def test_cores_reads_the_filled_sheet_in_any_order(design, run_tool, tmp_path):
 def test_a_sheet_not_yet_filled_in_is_refused(design, refused):
     for file in ("sites.csv", "sites.gpkg"):
         assert "Fill in the field sheet" in refused("cores", "--sites", design.out / file)
+
+
+def test_groups_cannot_overwrite_a_column_of_the_sheet(design, refused):
+    assert "rename it" in refused("cores", "--sites", design.out / "sites.csv", "--by", "role")
 
 
 def test_too_many_sites_are_refused(design, refused):

@@ -104,6 +104,7 @@ def test_maps_ages_leases_and_a_treatment(run_tool):
     assert leases.years_over["007"].tolist() == ["2014 to 2016", "2014"]
     assert leases.first_year_over["<b>east</b>"].isna().all()
     assert "<b>east" not in run.report
+    assert "In 2017, none of 2 leases is likely to be over it." in run.report
     assert len(gpd.read_file(run.out / "leases.gpkg")) == 2
 
 
