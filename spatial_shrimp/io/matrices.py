@@ -127,7 +127,8 @@ def read_start(source: Source, stages: Sequence[str]) -> Floats:
         raise table.error(int(np.isnan(numbers).argmax()), column, "it is blank. Write 0 for none.")
     if (named := table.find("stage")) is None:
         return numbers
-    labels = table.labels(named).tolist()
+    folded = {stage.casefold(): stage for stage in stages}
+    labels = [it if it in stages else folded.get(it.casefold(), it) for it in table.labels(named)]
     for index, label in enumerate(labels):
         if label not in stages:
             raise table.error(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from spatial_shrimp.common import Floats
-from spatial_shrimp.errors import InputError
+from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.table import Table
 from spatial_shrimp.io.tables import read_table
@@ -21,7 +21,7 @@ def read_shrimp(
     source: Source, date: str | None, catch: str | None, area: Amount, efficiency: Amount
 ) -> pd.DataFrame:
     """Dates and densities. From catches, density = catch / (area swept × efficiency)."""
-    table = read_table(source)
+    table = _read_samples(source)
     date = table.column(date, *_DATES, option="date")
     ready = None if catch or area is not None else table.find("density", "shrimp_density")
     column = ready or _raw_column(table, catch, _CATCHES, "catch")
@@ -46,7 +46,7 @@ def read_shrimp(
 
 def read_prey(source: Source, date: str | None, count: str | None, area: Amount) -> pd.DataFrame:
     """Dates and densities. From counts, density = count / the core's area."""
-    table = read_table(source)
+    table = _read_samples(source)
     date = (
         (date and table.find(date))
         or table.find(*_DATES)
@@ -74,6 +74,19 @@ def read_trials(source: Source) -> tuple[Floats, Floats, bool]:
     table = table.drop_blank(offered, eaten)
     response = table.numbers(eaten, minimum=0, maximum=1 if eaten == shares else None)
     return table.numbers(offered, minimum=0), response, eaten == shares
+
+
+def _read_samples(source: Source) -> Table:
+    """Rows of one date are averaged, which is wrong if they are the taxa of one sample."""
+    table = read_table(source)
+    column = table.find("taxon", "taxa", "species")
+    if column and len(taxa := sorted(set(table.labels(column)) - {""})) > 1:
+        source.warn(
+            f"{source.name}: each row is taken for a whole haul or core, so the taxa in '{column}' "
+            f"({some(taxa, 4)}) are averaged, not added. If a sample has a row for each taxon, add "
+            "up those that you want first."
+        )
+    return table
 
 
 def _raw_column(table: Table, given: str | None, usual: tuple[str, ...], option: str) -> str:

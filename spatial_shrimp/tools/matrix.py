@@ -62,18 +62,18 @@ def _check_options(job: Job) -> None:
 
 def _from_matrix(job: Job) -> Findings:
     entries, names = read_matrix(job.source("matrix"))
-    errors = entries * job["cv"] if job["cv"] else None
-    if job["matrix_sd"]:
-        errors = read_matrix_like(job.source("matrix_sd"), names, len(entries))
     axes = (1, 0) if job["transpose"] else (0, 1)
+    errors = None
+    if job["matrix_sd"]:
+        errors = read_matrix_like(job.source("matrix_sd"), names, len(entries)).transpose(axes)
     try:
         analysis = eigen.analyse_matrix(entries.transpose(axes), names)
     except InputError as error:
         raise InputError(f"{job['matrix'].name}: {error}") from None
     spread = None
-    if errors is not None:
+    if job["cv"] or job["matrix_sd"]:
         spread = uncertainty.entry_uncertainty(
-            analysis.matrix, errors.transpose(axes), analysis.stages, **_drawing(job)
+            analysis.matrix, errors, analysis.stages, cv=job["cv"] or 0, **_drawing(job)
         )
     start = _start(job, analysis.stages, np.full(len(entries), USUAL_START))
     projection = eigen.project_stages(analysis.matrix, start, steps=job["years"])

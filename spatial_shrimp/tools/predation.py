@@ -104,6 +104,10 @@ def _cautions(job: Job, used: pd.DataFrame, observed: bool) -> list[str]:
 def _overall(study: PredationStudy) -> dict[str, float | None]:
     """What holds for the whole study, and so stands in every record."""
     fields = {"overall_share_of_decline": study.share.value if study.share else None}
+    if study.share and study.share.interval:
+        fields["overall_share_low"], fields["overall_share_high"] = study.share.interval
+    if study.share_with_other_losses:
+        fields["overall_share_with_other_losses"] = study.share_with_other_losses.value
     if study.fit:
         for name in study.fit.fitted:
             fields[name] = getattr(study.parameters, name)
@@ -117,7 +121,8 @@ def _overall(study: PredationStudy) -> dict[str, float | None]:
 def _monthly(run: Run, overall: dict[str, float | None]) -> pd.DataFrame:
     scenario = run.scenario
     labels = {"group": scenario.group, "year": scenario.year, "shrimp_class": scenario.shrimp_class}
-    season = {"share_of_decline": run.share, "prey_reduction": run.reduction, **overall}
+    share = run.share.value if run.share else None
+    season = {"share_of_decline": share, "prey_reduction": run.reduction, **overall}
     table = run.monthly.assign(**labels, **season)[[*labels, *run.monthly, *season]]
     return table.astype({"year": "Int64", **dict.fromkeys(season, float)})
 

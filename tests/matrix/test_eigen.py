@@ -101,6 +101,16 @@ def test_a_transpose_is_noticed_and_the_original_is_not(shared, name):
     assert (looks_transposed(matrix), looks_transposed(matrix.T)) == (False, True)
 
 
+def test_percentages_are_not_taken_for_a_transpose():
+    (note,) = analyse_matrix(PRAWN * [[1], [100], [100]]).warnings
+    assert "write 40% as 0.4" in note
+
+
+def test_a_frame_names_its_stages():
+    assert analyse_matrix(pd.DataFrame(PRAWN, columns=list("abc"))).stages == ("a", "b", "c")
+    assert analyse_matrix(pd.DataFrame(PRAWN)).stages[0] == "stage 1"
+
+
 def test_a_projection_is_a_power_of_the_matrix():
     numbers = project_stages(PRAWN, [50, 4, 1], steps=9)
     assert numbers[0].tolist() == [50, 4, 1]

@@ -146,6 +146,29 @@ def test_an_uncertain_entry_is_lognormal_if_it_counts_offspring():
     assert np.std(2 * found.draws**2) == pytest.approx(0.4, abs=0.015)
 
 
+@pytest.mark.parametrize("name", ["Sspr", "RLspr", "RLsum", "RSspr", "RSsum"])
+def test_a_rate_may_be_given_in_place_of_its_factors(stock, fishery, name):
+    same = analyse_fishery(stock.changed({name: stock.rates.values()[name]}))
+    factor = "spring_ratio" if name == "Sspr" else f"maturity_{name[1:]}"
+    assert same.analysis.growth_rate == fishery.analysis.growth_rate
+    assert same.break_even(factor) is None
+    with pytest.raises(InputError, match="no effect"):
+        rate_uncertainty(same.stock, sd={factor: 0.01})
+
+
+def test_one_cv_serves_shares_at_or_near_one(stock):
+    found = rate_uncertainty(stock.changed({"ED": 1}), cv=0.1, draws=100)
+    assert found.warnings[0].endswith(": ED.")
+    found = entry_uncertainty([[0, 2], [1, 0]], cv=0.2)  # λ² is the offspring, as 1 cannot vary.
+    assert np.std(found.draws**2) == pytest.approx(0.4, abs=0.015)
+    assert "from 'stage 1' to 'stage 2'" in found.warnings[0]
+
+
+def test_a_stock_stands_for_its_rates(stock):
+    assert break_even(stock, "ED") == pytest.approx(0.42732, abs=5e-6)
+    assert fit_larval_survival(stock, YEARS, 0.9 ** np.arange(13)).growth_rate == pytest.approx(0.9)
+
+
 def test_an_impossible_standard_error_is_refused(stock):
     with pytest.raises(InputError, match="impossible for SA"):
         rate_uncertainty(stock.rates, sd={"SA": 0.6})

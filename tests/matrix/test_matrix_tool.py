@@ -76,7 +76,7 @@ def test_a_bad_table_is_refused(saved, text, words):
 
 
 def test_starting_numbers_are_matched_by_name(saved):
-    assert read_start(Source(saved("stage,number\nold,5\nyoung,90\n")), NAMES).tolist() == [90, 5]
+    assert read_start(Source(saved("stage,number\nOld,5\nyoung,90\n")), NAMES).tolist() == [90, 5]
     with pytest.raises(InputError, match="no row for young"):
         read_start(Source(saved("stage,number\nold,5\n")), NAMES)
 
@@ -109,6 +109,7 @@ def test_the_preset_answers_the_manager(run_tool):
     assert result["break_even_EL"] == pytest.approx(0.25818, abs=5e-6)
     assert run.summary["settings"]["rates"]["SA"] == 0.472
     assert "discarding by 15%" in run.report
+    assert "landing by 41%" in run.report  # 40% falls just short.
     assert "none exists" in run.report
     assert run.warnings == ""
     again = run_tool("matrix", "--matrix", run.out / "matrix.csv")

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.models.predation.daily import sensitivity_table, simulate_prey
+from spatial_shrimp.models.predation.daily import sensitivity_table, simulate_draws, simulate_prey
 from spatial_shrimp.models.predation.seasons import shrimp_seasons
 from spatial_shrimp.models.predation.study import study_predation
 
@@ -34,7 +34,15 @@ def test_one_day_by_hand(preset):
     assert simulate_prey([22, 0], 5455, preset)[1] == pytest.approx(5455 * (1.005 - 0.7 * 0.025))
 
 
-def test_the_plotted_functions_are_those_of_the_model(preset):
+def test_draws_are_run_as_each_would_be_alone(preset):
+    draws = [preset, preset.changed({"control_half": 3, "disturbance": 0.01})]
+    alone = [simulate_prey(DAYS / 9, 500, draw) for draw in draws]
+    assert_allclose(simulate_draws(DAYS / 9, 500, draws), alone)
+
+
+@pytest.mark.parametrize("exponent", [-2, -3.3])
+def test_the_plotted_functions_are_those_of_the_model(preset, exponent):
+    preset = preset.changed({"b": exponent})
     prey = np.array([100.0, 3000, 40_000])
     after = simulate_prey(np.full((3, 2), 9), prey, preset)[:, 1]
     assert_allclose(after / prey, 1.005 - preset.mortality(prey) * preset.control(9))

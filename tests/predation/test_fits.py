@@ -9,6 +9,8 @@ from spatial_shrimp.models.predation.checks import left_out_errors
 from spatial_shrimp.models.predation.control import estimate, fit_control
 from spatial_shrimp.models.predation.feeding import fit_sigmoid
 from spatial_shrimp.models.predation.study import study_predation
+from spatial_shrimp.report.page import Page
+from spatial_shrimp.report.predation.page import parameter_table, predation_report
 from validation.predation import general_fit, visits_of
 
 
@@ -76,6 +78,16 @@ def test_a_decline_that_is_not_the_shrimps_is_not_laid_on_them_quietly(preset):
     assert "overstates" in " ".join(study.warnings)
     assert study.other_losses.interval("disturbance")[0] > preset.growth
     assert study.share_with_other_losses.value < study.share.value / 3
+    page = Page("")
+    predation_report(page, study, parameter_table(study, preset, None), None)
+    assert f"shrimp explain {study.share_with_other_losses.value:.0%} " in page.headline
+
+
+def test_the_interval_of_a_share_allows_for_noise_in_the_observed_fall(study):
+    # One date in April and one in September, each with 15% of scatter and 12% from its cores.
+    ratios = 1 - study.years[2].decline.observed
+    assert np.log(ratios[1:] / ratios[0]).std() == pytest.approx(0.19 * np.sqrt(2), rel=0.25)
+    assert study.share.interval[1] == 1
 
 
 def test_empty_cores_do_not_run_away_with_the_fit(preset):

@@ -31,6 +31,13 @@ def test_a_blank_catch_and_a_missing_efficiency_are_warned_of(table):
     assert "--efficiency" in said[1]
 
 
+def test_a_row_for_each_taxon_is_warned_of(table):
+    said = []
+    cores = table("date,Taxon,density\n2001-05-01,worms,900\n2001-05-01,clams,100\n")
+    read_prey(Source(cores, warn=said.append), None, None, None)
+    assert "(clams, worms) are averaged, not added" in said[0]
+
+
 @pytest.mark.parametrize(
     ("text", "area", "efficiency", "words"),
     [
@@ -64,6 +71,7 @@ def test_raw_monitoring_goes_all_the_way(run_tool, samples):
     assert len(run.results) == (12 + 3) * 6
     assert (last["group"], last["year"], last["month"]) == ("high", None, 9)
     assert last["control_max_low"] < 0.03 < last["control_max_high"]
+    assert last["overall_share_low"] < last["overall_share_of_decline"] < last["overall_share_high"]
     assert last["left_out_rmse_model"] < last["left_out_rmse_average_season"]
     used = pd.read_csv(run.out / "parameters.csv", index_col=0)
     assert used.low["k_midpoint"] < 5455 < used.high["k_midpoint"]

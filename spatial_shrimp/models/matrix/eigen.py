@@ -13,6 +13,15 @@ from spatial_shrimp.models.matrix import structure
 
 MOST_STEPS = 10_000
 TIE = 1e-10  # Two loops whose growth rates differ by less than this share grow equally fast.
+TRANSPOSED = (
+    "The matrix looks transposed: with the youngest stage first, offspring belong in the top rows "
+    "and growth below the diagonal. If your rows are the stages that animals come from, transpose "
+    "it (--transpose). λ is the same either way, but the rest is not."
+)
+PERCENTAGES = (
+    "Every entry for staying in a stage or moving to the next is above 1, so that animals multiply "
+    "as they grow. If those are percentages, λ is far too high: write 40% as 0.4."
+)
 
 
 @dataclass(frozen=True)
@@ -112,12 +121,10 @@ def _notes(
     matrix: Floats, names: np.ndarray, rate: float, leading: list[Ints], period: int
 ) -> list[str]:
     notes = []
-    if structure.looks_transposed(matrix):
-        notes.append(
-            "The matrix looks transposed: with the youngest stage first, offspring belong in the "
-            "top rows and growth below the diagonal. If your rows are the stages that animals come "
-            "from, transpose it (--transpose). λ is the same either way, but the rest is not."
-        )
+    if structure.looks_like_percentages(matrix):
+        notes.append(PERCENTAGES)
+    elif structure.looks_transposed(matrix):
+        notes.append(TRANSPOSED)
     undefined = (
         "The stable distribution, reproductive values, sensitivities and elasticities are "
         "undefined."

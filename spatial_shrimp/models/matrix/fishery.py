@@ -11,6 +11,8 @@ from scipy.optimize import brentq
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, suggest
 from spatial_shrimp.models.matrix.eigen import (
+    PERCENTAGES,
+    TRANSPOSED,
     MatrixAnalysis,
     analyse_matrix,
     checked_start,
@@ -73,6 +75,10 @@ class Stock:
         return replace(self, start=dict(zip(STAGES, numbers.tolist(), strict=True)))
 
 
+def rates_of(stock: VitalRates | Stock) -> VitalRates:
+    return stock.rates if isinstance(stock, Stock) else stock
+
+
 @dataclass(frozen=True)
 class FisheryAnalysis:
     """The matrix of a stock, and what its rates do to λ."""
@@ -101,8 +107,8 @@ def analyse_fishery(stock: Stock) -> FisheryAnalysis:
     """Build the stock's matrix from its vital rates, and analyse both."""
     rates, values = stock.rates, stock.rates.values()
     analysis = analyse_matrix(build_matrix(values), STAGES)
-    # The matrix is ours, so it faces the right way whatever the rates make it look like.
-    warnings = tuple(note for note in analysis.warnings if "transposed" not in note)
+    # The matrix is ours, so it is laid out rightly whatever the rates make it look like.
+    warnings = tuple(note for note in analysis.warnings if note not in (TRANSPOSED, PERCENTAGES))
     elasticities = rate_elasticities(rates, analysis)
     table = pd.DataFrame(
         [
@@ -134,7 +140,9 @@ def analyse_fishery(stock: Stock) -> FisheryAnalysis:
 
 def growth_with(rates: VitalRates, **changes: float | Floats) -> Floats:
     """λ with some rates changed; arrays of values give an array of λ."""
-    return growth_rate(build_matrix(rates.values(**changes)))
+    shape = np.broadcast_shapes(*map(np.shape, changes.values()))
+    # A factor of a rate that is given itself changes nothing, and would give only one λ.
+    return growth_rate(build_matrix(rates.values(**changes))) + np.zeros(shape)
 
 
 def rate_elasticities(rates: VitalRates, analysis: MatrixAnalysis) -> dict[str, float]:
@@ -152,12 +160,12 @@ def rate_elasticities(rates: VitalRates, analysis: MatrixAnalysis) -> dict[str, 
     return elasticities
 
 
-def break_even(rates: VitalRates, name: str, *, target: float = 1.0) -> float | None:
+def break_even(rates: VitalRates | Stock, name: str, *, target: float = 1.0) -> float | None:
     """The value of one rate at which λ is 1, or the target; None if no possible value gives it.
 
     What is made from the rate follows it, as in `VitalRates.changed`.
     """
-    name = rate_name(name)
+    rates, name = rates_of(rates), rate_name(name)
     now = rates.values()[name]
     most = _largest(rates, name)
     trials = np.linspace(0, 1, 41) if is_share(name) else np.append(0, np.geomspace(1e-12, 1, 40))

@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted, some
-from spatial_shrimp.models.matrix.fishery import break_even, growth_with
+from spatial_shrimp.models.matrix.fishery import Stock, break_even, growth_with, rates_of
 from spatial_shrimp.models.matrix.life_cycle import VitalRates
 from spatial_shrimp.models.robust import robust_covariance
 
@@ -33,7 +33,7 @@ class LandingsFit:
 
 
 def fit_larval_survival(
-    rates: VitalRates, years: ArrayLike, lpue: ArrayLike, *, scale: str = "linear"
+    rates: VitalRates | Stock, years: ArrayLike, lpue: ArrayLike, *, scale: str = "linear"
 ) -> LandingsFit:
     """Least squares for Ssum, with LPUE in proportion to a stock in its stable distribution:
 
@@ -42,6 +42,7 @@ def fit_larval_survival(
     λ rises with Ssum, so the best trend gives the best Ssum. The paper's scale is "linear"; "log"
     suits errors that are in proportion to the landings.
     """
+    rates = rates_of(rates)
     years, lpue = _checked_series(years, lpue, scale)
     time = years - years.mean()
     fit_trend = _log_trend if scale == "log" else _linear_trend

@@ -5,7 +5,7 @@ L is landed) and age (0, 1, and 2 or more). Exponents are the months spent under
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -126,12 +126,15 @@ class VitalRates:
         """These rates with some replaced. What is made from a changed rate follows it."""
         named = by_rate(changes)
         changed = replace(self, **named)
-        for name in named.keys() & FACTORS:
-            if changed.is_overridden(name):
+        changed.refuse_idle(named)
+        return changed
+
+    def refuse_idle(self, names: Iterable[str]) -> None:
+        for name in names:
+            if name in FACTORS and self.is_overridden(name):
                 raise InputError(
                     f"{name} would have no effect, because the rate that it makes is given itself."
                 )
-        return changed
 
     def is_overridden(self, factor: str) -> bool:
         """Whether all the rates that are made from a factor are given themselves."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse import csgraph
 
@@ -17,6 +18,8 @@ def checked_matrix(
     matrix: ArrayLike, stages: Sequence[str] | None = None
 ) -> tuple[Floats, tuple[str, ...]]:
     """The matrix as floats and the names of its stages, or an error that says what is wrong."""
+    if stages is None and isinstance(matrix, pd.DataFrame) and matrix.columns.dtype.kind == "O":
+        stages = list(matrix.columns)
     try:
         entries = np.array(matrix, dtype=float)
     except (TypeError, ValueError):
@@ -74,6 +77,13 @@ def period(loop: Floats) -> int:
     steps = steps_from(loop, 0).astype(int)
     to, origin = np.nonzero(loop)
     return max(1, int(np.gcd.reduce(steps[origin] + 1 - steps[to])))
+
+
+def looks_like_percentages(matrix: Floats) -> bool:
+    """Whether the entries that are survivals, in two or more places, are all from 1 to 100."""
+    survivals = np.append(np.diag(matrix)[1:], np.diag(matrix, -1))
+    survivals = survivals[survivals > 0]
+    return len(survivals) > 1 and bool(((survivals > 1) & (survivals <= 100)).all())
 
 
 def looks_transposed(matrix: Floats) -> bool:

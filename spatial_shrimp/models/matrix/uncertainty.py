@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatial_shrimp.common import Floats, Progress, no_progress
-from spatial_shrimp.errors import InputError
+from spatial_shrimp.common import Bools, Floats, Progress, no_progress
+from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.models.matrix.eigen import growth_rate
+from spatial_shrimp.models.matrix.fishery import Stock, rates_of
 from spatial_shrimp.models.matrix.life_cycle import (
     MODEL_RATES,
     RATES,
@@ -26,6 +27,7 @@ from spatial_shrimp.models.matrix.structure import checked_matrix
 FEWEST_DRAWS, MOST_DRAWS = 100, 1_000_000
 MOST_WORK = 2e11  # Draws × stages³: a few minutes.
 ENTRIES_AT_ONCE = 500_000
+WIDEST_SHARE = 0.9  # Of the largest standard error that a share can have, at which it is 0 or 1.
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class GrowthUncertainty:
 
 
 def rate_uncertainty(
-    rates: VitalRates,
+    rates: VitalRates | Stock,
     *,
     sd: Mapping[str, float] | None = None,
     cv: float = 0.0,
@@ -49,12 +51,16 @@ def rate_uncertainty(
     progress: Progress = no_progress,
 ) -> GrowthUncertainty:
     """Draw λ, given standard errors by name, and a coefficient of variation for the other rates."""
-    values = rates.values()
+    vital = rates_of(rates)
+    values = vital.values()
     named = by_rate(sd or {})
+    vital.refuse_idle(named)
     # A rate that is made from one with a standard error follows it, and needs no draw of its own.
-    nudged = rates.values(**{name: values[name] / 2 for name in named})
-    errors = {name: cv * values[name] for name in MODEL_RATES if nudged[name] == values[name]}
-    errors = {name: error for name, error in errors.items() if error} | named
+    nudged = vital.values(**{name: values[name] / 2 for name in named})
+    others = [name for name in MODEL_RATES if name not in named and nudged[name] == values[name]]
+    means, shares = [values[name] for name in others], list(map(is_share, others))
+    relative, notes = _relative_errors(np.array(means), np.array(shares, bool), cv, others)
+    errors = {name: error for name, error in zip(others, relative, strict=True) if error} | named
     random = np.random.default_rng(seed)
 
     def matrices(count: int) -> Floats:
@@ -63,32 +69,36 @@ def rate_uncertainty(
             for name in RATES
             if name in errors
         }
-        return np.broadcast_to(build_matrix(rates.values(**drawn)), (count, 10, 10))
+        return np.broadcast_to(build_matrix(vital.values(**drawn)), (count, 10, 10))
 
-    return _summary(_growth_rates(matrices, 10, draws, progress), ())
+    return _summary(_growth_rates(matrices, 10, draws, progress), notes)
 
 
 def entry_uncertainty(
     matrix: ArrayLike,
-    sd: ArrayLike,
+    sd: ArrayLike | None = None,
     stages: Sequence[str] | None = None,
     *,
+    cv: float = 0.0,
     draws: int = 10_000,
     seed: int = 1,
     progress: Progress = no_progress,
 ) -> GrowthUncertainty:
-    """Draw λ, given a standard error for each entry of a matrix.
+    """Draw λ, given a standard error for each entry, or else one coefficient of variation.
 
     Entries up to 1 are taken for shares, but for those in the first row, which are offspring.
     """
     entries, names = checked_matrix(matrix, stages)
-    errors = np.asarray(sd, dtype=float)
+    shares = entries <= 1
+    shares[0] = False
+    labels = [f"the entry from '{origin}' to '{to}'" for to in names for origin in names]
+    errors, notes = _relative_errors(entries, shares, cv if sd is None else 0, labels)
+    if sd is not None:
+        errors = np.asarray(sd, dtype=float)
     if errors.shape != entries.shape:
         raise InputError(
             f"The standard errors must be {len(names)} by {len(names)}, as the matrix."
         )
-    shares = entries <= 1
-    shares[0] = False
     possible = (entries * shares).sum(axis=0) <= 1 + 1e-9
     random = np.random.default_rng(seed)
     overfull = []
@@ -96,7 +106,7 @@ def entry_uncertainty(
     def matrices(count: int) -> Floats:
         drawn = np.tile(entries, (count, 1, 1))
         for at in map(tuple, np.argwhere(errors)):
-            name = f"the entry from '{names[at[1]]}' to '{names[at[0]]}'"
+            name = labels[at[0] * len(names) + at[1]]
             drawn[:, *at] = _draw(random, name, entries[at], errors[at], shares[at], count)
         overfull.append(((drawn * shares).sum(axis=1)[:, possible] > 1 + 1e-9).any(axis=1).sum())
         return drawn
@@ -106,7 +116,20 @@ def entry_uncertainty(
         f"In {sum(overfull) / draws:.0%} of the draws, the shares that leave some stage add up to "
         "more than 1, because entries are drawn independently. The interval for λ reaches too high."
     )
-    return _summary(rates, (warning,) if sum(overfull) > 0.05 * draws else ())
+    return _summary(rates, (*notes, warning) if sum(overfull) > 0.05 * draws else notes)
+
+
+def _relative_errors(
+    means: Floats, shares: Bools, cv: float, names: list[str]
+) -> tuple[Floats, tuple[str, ...]]:
+    """cv × each mean, but no more than a share near 1 has room for; and a warning of those."""
+    room = np.where(shares, WIDEST_SHARE * np.sqrt((means * (1 - means)).clip(0)), np.inf)
+    narrowed = [names[index] for index in np.flatnonzero(cv * means > room)]
+    warning = (
+        f"These shares are too near 1 to vary by {cv:.0%}, so they are given a smaller standard "
+        f"error, which is 0 for a share of 1: {some(narrowed)}."
+    )
+    return np.minimum(cv * means, room), (warning,) if narrowed else ()
 
 
 def _draw(
@@ -120,7 +143,7 @@ def _draw(
     if sd >= widest:
         raise InputError(
             f"A standard error of {sd:.3g} is impossible for {name}, which is {mean:g}: it must be "
-            + (f"below {widest:.3g}." if widest else "0. Give each rate its own standard error.")
+            + (f"below {widest:.3g}." if widest else "0.")
         )
     if share:
         size = (widest / sd) ** 2 - 1

@@ -99,6 +99,7 @@ class ControlFit:
     """What was resampled: "years" or "dates"."""
     scatter: float
     """The coefficient of variation of a date's mean about the model."""
+    seed: int
     warnings: tuple[str, ...]
 
     def limits(self, values: Floats) -> Floats:
@@ -172,6 +173,7 @@ def fit_control(
         fitted=fitted,
         resampled="years" if by_year else "dates",
         scatter=float(np.sqrt(residuals @ residuals / degrees)),
+        seed=seed,
         warnings=(),
     )
     return replace(fit, warnings=tuple(_warnings(fit, visits, telling)))

@@ -1,6 +1,6 @@
 """The daily model, and how its output answers to its rates."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numba
@@ -30,25 +30,34 @@ def simulate_prey(
     start = np.zeros(len(rows)) + initial
     if not all(((it >= 0) & (it < np.inf)).all() for it in (rows, start)):
         raise InputError("Shrimp and prey densities must be 0 or more, with none missing.")
-    p = parameters
-    sigmoid = np.array([p.k_min, p.k_max, p.k_midpoint, p.k_exponent], dtype=float)
-    return _steps(p.control(rows), start, 1.0 + p.growth - p.disturbance, sigmoid).reshape(
-        daily.shape
-    )
+    net = np.full(len(rows), parameters.net_growth)
+    return _steps(parameters.control(rows), start, net, _sigmoid(parameters)).reshape(daily.shape)
 
 
-@numba.njit(cache=True)
-def _steps(control: Floats, start: Floats, net: float, sigmoid: Floats) -> Floats:
+def simulate_draws(shrimp: Floats, initial: float, draws: Sequence[PredationParameters]) -> Floats:
+    """One season under each set of parameters (rows), all of which have the same K."""
+    control = np.array([draw.control(shrimp) for draw in draws])
+    net = np.array([draw.net_growth for draw in draws])
+    return _steps(control, np.full(len(draws), float(initial)), net, _sigmoid(draws[0]))
+
+
+def _sigmoid(p: PredationParameters) -> Floats:
+    return np.array([p.k_min, p.k_max, p.k_midpoint, p.k_exponent], dtype=float)
+
+
+@numba.njit(cache=True, error_model="numpy")
+def _steps(control: Floats, start: Floats, net: Floats, sigmoid: Floats) -> Floats:
     least, most, midpoint, exponent = sigmoid
-    prey = np.zeros(control.shape)
-    for row in range(len(control)):
-        density = start[row]
-        for day in range(control.shape[1]):
-            if density <= 0:
-                break
-            prey[row, day] = density
-            mortality = least + (most - least) / (1 + (density / midpoint) ** exponent)
-            density *= net - mortality * control[row, day]
+    prey = np.empty(control.shape)
+    density = start.copy()
+    # Each day waits on the last, so the rows go innermost, where the processor can overlap them.
+    for day in range(control.shape[1]):
+        for row in range(len(control)):
+            prey[row, day] = density[row]
+            ratio = midpoint / density[row]
+            power = ratio * ratio if exponent == -2 else ratio**-exponent  # A square is far faster.
+            mortality = least + (most - least) / (1 + power)
+            density[row] *= max(0.0, net[row] - mortality * control[row, day])
     return prey
 
 

@@ -68,6 +68,11 @@ class PredationParameters:
             values[name] = int(value) if types[name] is int else value
         return replace(self, **values)  # type: ignore[arg-type]
 
+    @property
+    def net_growth(self) -> float:
+        """The daily factor of prey with no shrimp. That disturbance is subtracted is ours."""
+        return max(0.0, 1.0 + self.growth - self.disturbance)
+
     def mortality(self, prey: Floats) -> Floats:
         """Ours: K = k_min + (k_max − k_min) / (1 + (prey / k_midpoint)^k_exponent)."""
         with np.errstate(divide="ignore", over="ignore"):

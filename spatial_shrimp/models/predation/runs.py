@@ -8,7 +8,7 @@ import pandas as pd
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.models.predation.checks import residual_tests
 from spatial_shrimp.models.predation.control import ControlFit
-from spatial_shrimp.models.predation.daily import simulate_prey
+from spatial_shrimp.models.predation.daily import simulate_draws
 from spatial_shrimp.models.predation.parameters import PredationParameters
 
 
@@ -31,33 +31,49 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Decline:
-    """Falls in prey from the first month to the last, as shares. A rise is negative."""
+    """Falls in prey from the first month to the last, as shares. A rise is negative.
 
-    modelled: float
-    without_shrimp: float
-    observed: float | None
+    Each array holds the best estimate, and then any draws that show its uncertainty.
+    """
+
+    modelled: Floats
+    without_shrimp: Floats
+    observed: Floats | None
 
     @property
-    def due_to_shrimp(self) -> float:
+    def due_to_shrimp(self) -> Floats:
         """The part of the modelled decline that would not happen without shrimp."""
-        return max(0.0, self.modelled) - max(0.0, self.without_shrimp)
+        return self.modelled.clip(0) - self.without_shrimp.clip(0)
 
     @property
-    def total(self) -> float:
+    def total(self) -> Floats:
         return self.modelled if self.observed is None else self.observed
 
 
-def share_of(declines: list[Decline]) -> float | None:
-    """The share of the decline that is due to shrimp, at most 1; None if there is no decline.
+@dataclass(frozen=True)
+class Share:
+    """The share of the decline that is due to shrimp, at most 1."""
 
-    Where there are observations it is a share of the observed decline, and else of the model's.
-    """
-    falling = [decline for decline in declines if decline.total > 0]
+    value: float
+    interval: tuple[float, float] | None
+    """95%, from the uncertainty of the fit and the scatter of the prey samples."""
+
+
+def share_of(declines: list[Decline], fit: ControlFit | None) -> Share | None:
+    """Of the observed declines, or of the model's if none was observed. None if no prey fell."""
+    declines = [decline for decline in declines if decline.observed is not None] or declines
+    falling = [decline for decline in declines if decline.total[0] > 0]
     if not falling:
         return None
     # Capping each year by itself would count the noise of its samples against the shrimp.
-    explained = sum(decline.due_to_shrimp for decline in falling)
-    return float(np.clip(explained / sum(decline.total for decline in falling), 0, 1))
+    explained = np.sum([decline.due_to_shrimp for decline in falling], axis=0)
+    total = np.sum([decline.total for decline in falling], axis=0)
+    shares = (explained / total.clip(1e-12)).clip(0, 1)
+    value = float(shares[0])
+    if fit is None:
+        return Share(value, None)
+    low, high = fit.limits(shares[1:]).tolist()
+    return Share(value, (min(value, low), max(value, high)))
 
 
 @dataclass(frozen=True)
@@ -71,11 +87,7 @@ class Run:
     """The lower and upper 95% limits of each day's prey, from the uncertainty of the fit."""
     monthly: pd.DataFrame
     decline: Decline
-    drawn_declines: tuple[Decline, ...]
-
-    @property
-    def share(self) -> float | None:
-        return share_of([self.decline])
+    share: Share | None
 
     @property
     def reduction(self) -> float | None:
@@ -90,25 +102,17 @@ def run_scenarios(
     fit: ControlFit | None = None,
 ) -> list[Run]:
     """Run each scenario with the parameters, and with each draw of the fit if there is one."""
-    return [
-        _run(scenario, months, [parameters, *(fit.draws if fit else ())], fit)
-        for scenario in scenarios
-    ]
+    sets = [parameters, *(fit.draws if fit else ())]
+    return [_run(scenario, months, sets, fit) for scenario in scenarios]
 
 
 def _run(
     scenario: Scenario, months: Ints, sets: list[PredationParameters], fit: ControlFit | None
 ) -> Run:
-    prey = np.array([simulate_prey(scenario.shrimp, scenario.initial, each) for each in sets])
-    net = np.array([max(0.0, 1 + each.growth - each.disturbance) for each in sets])
+    prey = simulate_draws(scenario.shrimp, scenario.initial, sets)
+    net = np.array([each.net_growth for each in sets])
     spared = scenario.initial * net[:, None] ** np.arange(len(months))
-    first, last, observed = _ends(scenario.samples, months)
-
-    def fall(daily: Floats) -> list[float]:
-        before = np.maximum(daily[:, first].mean(axis=1), 1e-300)
-        return (1 - daily[:, last].mean(axis=1) / before).tolist()
-
-    declines = [Decline(*pair, observed) for pair in zip(fall(prey), fall(spared), strict=True)]
+    decline = _decline(scenario, months, prey, spared, fit)
     daily = {
         "prey_density": prey[0],
         "without_shrimp": spared[0],
@@ -121,15 +125,33 @@ def _run(
         monthly = monthly.merge(tests, on="month", how="left").astype({"n": "Int64"})
     band = fit.limits(prey[1:]) if fit else None
     best = prey[0].copy(), spared[0].copy()  # A view would keep every draw in memory.
-    return Run(scenario, *best, band, monthly, declines[0], tuple(declines[1:]))
+    return Run(scenario, *best, band, monthly, decline, share_of([decline], fit))
 
 
-def _ends(samples: pd.DataFrame | None, months: Ints) -> tuple[Ints, Ints, float | None]:
-    """The days of the first and the last month, as sampled if they were; and the observed fall."""
-    if samples is not None:
-        ordered = samples.sort_values("day", kind="stable")
+def _decline(
+    scenario: Scenario, months: Ints, prey: Floats, spared: Floats, fit: ControlFit | None
+) -> Decline:
+    """Between the days of the first and the last month, as they were sampled if they were."""
+    days = [np.flatnonzero(months == months[end]) for end in (0, -1)]
+    observed = None
+    if scenario.samples is not None:
+        ordered = scenario.samples.sort_values("day", kind="stable")
         first, last = (ordered[ordered.month == ordered.month.iloc[end]] for end in (0, -1))
         if first.month.iloc[0] != last.month.iloc[0] and first.density.any():
-            observed = 1 - last.density.mean() / first.density.mean()
-            return first.day.to_numpy(), last.day.to_numpy(), float(observed)
-    return np.flatnonzero(months == months[0]), np.flatnonzero(months == months[-1]), None
+            days = [first.day.to_numpy(), last.day.to_numpy()]
+            errors = _sampling_errors(first, last, fit) if fit else []
+            observed = 1 - last.density.mean() / first.density.mean() * np.append(1, errors)
+
+    def fall(daily: Floats) -> Floats:
+        before, after = (daily[:, month].mean(axis=1) for month in days)
+        return 1 - after / before.clip(1e-300)
+
+    return Decline(fall(prey), fall(spared), observed)
+
+
+def _sampling_errors(first: pd.DataFrame, last: pd.DataFrame, fit: ControlFit) -> Floats:
+    """For each draw, a factor by which the ratio of two months' means may be off."""
+    dates = np.array([len(month[["year", "day"]].drop_duplicates()) for month in (first, last)])
+    spread = np.sqrt(np.log1p(fit.scatter**2 / dates).sum())
+    random = np.random.default_rng([fit.seed, *first.year.unique()])
+    return random.lognormal(0, spread, len(fit.draws))

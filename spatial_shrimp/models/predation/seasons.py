@@ -90,7 +90,7 @@ def prey_in_seasons(
     if outside := len(placed) - len(inside):
         warnings.append(
             f"Left out: {counted(outside, 'prey sample')} from outside the season, "
-            f"{season_words(parameters)}."
+            f"{season_words(parameters)}. To change it, --set days or start_month."
         )
     kept = kept.assign(
         row=np.searchsorted(seasons.years, kept.year), month=seasons.months[kept.day]

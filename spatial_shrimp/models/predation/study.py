@@ -18,22 +18,13 @@ from spatial_shrimp.models.predation.control import (
 )
 from spatial_shrimp.models.predation.daily import sensitivity_table
 from spatial_shrimp.models.predation.parameters import PredationParameters
-from spatial_shrimp.models.predation.runs import Run, Scenario, run_scenarios, share_of
+from spatial_shrimp.models.predation.runs import Run, Scenario, Share, run_scenarios, share_of
 from spatial_shrimp.models.predation.seasons import Seasons, prey_in_seasons, shrimp_seasons
 
 FITS = ("control", "control-and-disturbance", "nothing")
 STARTS = ("fitted", "first-month")
 CLASSES = ("low", "medium", "high")
 MOST_YEAR_DRAWS = 1_000_000
-
-
-@dataclass(frozen=True)
-class Share:
-    """The share of the decline that is due to shrimp, over several runs."""
-
-    value: float
-    interval: tuple[float, float] | None
-    """95%, from the uncertainty of the fit alone."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +46,11 @@ class PredationStudy:
     warnings: tuple[str, ...]
 
     @property
+    def other_losses_found(self) -> bool:
+        """Whether the second fit rejects the disturbance that the first one holds."""
+        return _rejects(self.other_losses, self.parameters)
+
+    @property
     def runs(self) -> tuple[Run, ...]:
         return self.years + self.classes
 
@@ -62,7 +58,7 @@ class PredationStudy:
         """A row for each run: its declines, and the share that is due to shrimp."""
         rows = []
         for run in self.classes + self.years:
-            share = pooled_share([run], self.fit)
+            share, decline = run.share, run.decline
             low, high = share.interval if share and share.interval else (np.nan, np.nan)
             rows.append(
                 {
@@ -71,10 +67,10 @@ class PredationStudy:
                     "years": run.scenario.years,
                     "shrimp_density": run.scenario.shrimp.mean(),
                     "initial_prey": run.scenario.initial,
-                    "observed_decline": run.decline.observed,
-                    "modelled_decline": run.decline.modelled,
-                    "decline_without_shrimp": run.decline.without_shrimp,
-                    "share_of_decline": run.share,
+                    "observed_decline": None if decline.observed is None else decline.observed[0],
+                    "modelled_decline": decline.modelled[0],
+                    "decline_without_shrimp": decline.without_shrimp[0],
+                    "share_of_decline": share.value if share else None,
                     "share_low": low,
                     "share_high": high,
                 }
@@ -126,16 +122,15 @@ def study_predation(
     other_share = None
     if other:
         scenarios = _year_scenarios(seasons, samples, other.parameters, other, start)
-        other_share = pooled_share(
-            run_scenarios(scenarios, seasons.months, other.parameters, other), other
-        )
+        other_runs = run_scenarios(scenarios, seasons.months, other.parameters, other)
+        other_share = share_of([run.decline for run in other_runs], other)
     warnings += _cautions(year_runs, parameters, other, left_out)
     progress(1)
     return PredationStudy(
         parameters=parameters,
         years=tuple(year_runs),
         classes=tuple(class_runs),
-        share=pooled_share(year_runs, best),
+        share=share_of([run.decline for run in year_runs], best),
         sensitivity=sensitivity_table(
             {it.shrimp_class: it.shrimp for it in classes}, classes[0].initial, parameters
         ),
@@ -145,19 +140,6 @@ def study_predation(
         left_out=left_out,
         warnings=tuple(warnings),
     )
-
-
-def pooled_share(runs: list[Run], fit: ControlFit | None) -> Share | None:
-    """Over the runs with an observed decline, or over all if none was observed."""
-    runs = [run for run in runs if run.decline.observed is not None] or runs
-    value = share_of([run.decline for run in runs])
-    if value is None:
-        return None
-    if fit is None:
-        return Share(value, None)
-    drawn = zip(*(run.drawn_declines for run in runs), strict=True)
-    low, high = fit.limits(np.array([share_of(list(declines)) or 0 for declines in drawn]))
-    return Share(value, (min(value, float(low)), max(value, float(high))))
 
 
 def _part(progress: Progress, first: float, last: float) -> Progress:
@@ -240,6 +222,13 @@ def _class_scenarios(years: list[Scenario]) -> list[Scenario]:
     return scenarios
 
 
+def _rejects(other: ControlFit | None, parameters: PredationParameters) -> bool:
+    if other is None:
+        return False
+    low, high = other.interval("disturbance")
+    return not low - 1e-6 <= parameters.disturbance <= high + 1e-6
+
+
 def _cautions(
     runs: list[Run],
     parameters: PredationParameters,
@@ -248,16 +237,14 @@ def _cautions(
 ) -> Iterator[str]:
     if gone := [run.scenario.group for run in runs if run.prey[-1] == 0]:
         yield f"A day's losses exceed all the prey, which then stay at 0, in: {some(gone)}."
-    if other:
-        low, high = other.interval("disturbance")
-        if not low - 1e-6 <= parameters.disturbance <= high + 1e-6:
-            way = "overstates" if low > parameters.disturbance else "understates"
-            yield (
-                f"Prey change by {-other.parameters.disturbance:+.2%} a day for reasons that do "
-                "not follow shrimp density, where the model assumes "
-                f"{0 - parameters.disturbance:+.2%}. The fitted C therefore {way} what shrimp eat. "
-                "Use --fit control-and-disturbance."
-            )
+    if other and _rejects(other, parameters):
+        found, assumed = other.parameters.disturbance, parameters.disturbance
+        yield (
+            f"Prey change by {-found:+.2%} a day for reasons that do not follow shrimp density, "
+            f"where the model assumes {0 - assumed:+.2%}. The fitted C therefore "
+            f"{'overstates' if found > assumed else 'understates'} what shrimp eat. Use --fit "
+            "control-and-disturbance."
+        )
     if left_out is not None:
         errors = left_out_errors(left_out)
         if errors["model"] > errors["average_season"]:

@@ -83,7 +83,7 @@ def _remedy(fishery: FisheryAnalysis | None) -> str:
         return ""
     ways = {"discarding": "discarding", "landing": "landing", "both": "both together"}
     cuts = [
-        f"from {words} by {percent(cut)}"
+        f"from {words} by {np.ceil(100 * cut):.0f}%"  # Rounded down, it would not be enough.
         for name, words in ways.items()
         if (cut := fishery.fishing_cuts[name]) is not None
     ]
@@ -234,7 +234,7 @@ def _stages(page: Page, found: Findings) -> None:
         page.table(_square(analysis.matrix, analysis.stages), "The matrix, from column to row.")
         if analysis.sensitivities is not None:
             page.table(
-                _square(analysis.sensitivities.round(4), analysis.stages),
+                _square(analysis.sensitivities, analysis.stages),
                 "Sensitivities: the change in λ for a unit of change in each entry.",
             )
 

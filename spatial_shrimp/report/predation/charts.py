@@ -66,9 +66,8 @@ def _months(ax: Axes, parameters: PredationParameters, letters: int = 3) -> None
     dates = season_dates(parameters)
     firsts = np.flatnonzero(dates.day == 1)
     names = dates[firsts].month_name().str[: letters if len(firsts) < 8 else 1]
-    ax.set_xticks(firsts, [])
-    ax.set_xticks(np.minimum(firsts + 15, parameters.days), names, minor=True)
-    ax.tick_params(axis="x", which="minor", length=0, pad=6)
+    ax.set_xticks(np.minimum(firsts + 15, parameters.days), names)
+    ax.tick_params(axis="x", length=0, pad=6)
 
 
 def _legend(figure: Figure, axes: Sequence[Axes]) -> None:

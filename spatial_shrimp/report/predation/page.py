@@ -8,7 +8,8 @@ from spatial_shrimp.errors import counted
 from spatial_shrimp.models.predation.checks import left_out_errors
 from spatial_shrimp.models.predation.feeding import SigmoidFit
 from spatial_shrimp.models.predation.parameters import PredationParameters
-from spatial_shrimp.models.predation.study import PredationStudy, Share
+from spatial_shrimp.models.predation.runs import Share
+from spatial_shrimp.models.predation.study import PredationStudy
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.predation import charts
 from spatial_shrimp.report.predation.published import DIFFERENCES, beside_the_paper
@@ -17,7 +18,7 @@ from spatial_shrimp.report.words import number, p_value, percent
 MOST_PANELS = 24
 MEANINGS = {
     "growth": "Gross daily growth of prey, M_G",
-    "disturbance": "Daily loss to disturbance, F_D",
+    "disturbance": "Disturbance, F_D, which we take as a daily loss",
     "k_min": "Our K: mortality when prey are scarce",
     "k_max": "Our K: mortality when prey are dense",
     "k_midpoint": "Our K: prey per m² at its midpoint, X0",
@@ -94,10 +95,17 @@ def _answer(study: PredationStudy) -> str:
         return f"{effect} Shrimp cause {share} of the modelled decline, under our control function."
     allowing = ""
     if other := study.share_with_other_losses:
+        if study.other_losses_found:
+            return (
+                f"Under our control function, shrimp explain {_share(other)} of the observed "
+                "summer decline in prey, once the other causes of change that the samples show are "
+                "fitted too. The paper's model, which the rest of this report follows, leaves "
+                f"those out and gives {percent(study.share.value)}."
+            )
         allowing = f", or {_share(other)} if other causes of loss are fitted too"
     return (
-        f"Under our control function, shrimp explain {_share(study.share)} of the observed summer "
-        f"decline in prey{allowing}. {effect}"
+        f"Under our control function{'' if study.fit else ', which is not fitted'}, shrimp explain "
+        f"{_share(study.share)} of the observed summer decline in prey{allowing}. {effect}"
     )
 
 

@@ -17,12 +17,12 @@ TABLE_1 = pd.DataFrame(
 )
 
 DIFFERENCES = (
-    "The paper's signs are the opposite of what its own equation 5 gives: it has prey rise when "
-    "their growth is cut. Its rows for disturbance mirror those for growth, as they must if "
-    "disturbance is a loss, so the subtraction appears to be reversed throughout. Its sizes differ "
-    "too, because they depend on its shrimp series and on the two functions that it does not give. "
-    "With ours, mortality eases as prey grow scarce, which damps every change, and most where "
-    "shrimp are many."
+    "The paper's signs for growth are the opposite of what its own equations 3 and 5 give: it has "
+    "prey rise when their growth is cut. It writes no equation for disturbance, but there more "
+    "disturbance has the sign of less growth. So we take disturbance for a daily loss, and the "
+    "paper's subtraction for reversed in every row. Its sizes differ too, because they depend on "
+    "its shrimp series and on the two functions that it does not give. With ours, mortality eases "
+    "as prey grow scarce, which damps every change, and most where shrimp are many."
 )
 
 
