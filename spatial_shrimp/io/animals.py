@@ -88,7 +88,10 @@ def read_numbers(
     """One population's numbers at age, under the names that the catch curves take."""
     age = table.column(age, "age", "age_class", option="age")
     number = table.column(number, *_NUMBER, option="number")
+    if age in (number, year):
+        raise InputError(f"{table.name}: '{age}' is the age, and cannot be the number or year too.")
     table = table.drop_blank(age)
+    _refuse_plus_group(table, age)
     rows = pd.DataFrame(
         {"age": _whole(table, age, "an age in years"), "number": table.numbers(number, minimum=0)}
     )
@@ -104,6 +107,18 @@ def read_numbers(
     if "n_aged" in rows and (column := table.find("proportion")):
         rows["proportion"] = table.numbers(column, minimum=0, maximum=1)
     return rows
+
+
+def _refuse_plus_group(table: Table, age: str) -> None:
+    """Read as one age, "7+" would flatten the curve, and merely deleted it would steepen it."""
+    for at, label in enumerate(table.labels(age)):
+        if label.endswith("+") and label[:-1].strip().isdecimal():
+            raise table.error(
+                at,
+                age,
+                f"'{label}' is not one age. If it pools the older animals, remove the row and add "
+                f"--max-age {int(label[:-1]) - 1}. If it is one year class, remove the +.",
+            )
 
 
 def optional_column(table: Table, given: str | None, option: str, *usual: str) -> str | None:

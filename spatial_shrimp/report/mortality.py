@@ -13,7 +13,7 @@ from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import MISSING, number, p_value, percent
 from spatial_shrimp.survey.catch_curves.rate import Rate
 from spatial_shrimp.survey.catch_curves.regression import Regressions
-from spatial_shrimp.survey.groups import Group
+from spatial_shrimp.survey.groups import Group, with_groups
 from spatial_shrimp.survey.mortality import Mortality
 
 MOST_PANELS = 24
@@ -37,17 +37,20 @@ def mortality_report(page: Page, found: dict[Group, Mortality]) -> None:
         "M = 1 − exp(−Z), apart from small corrections for bias. Forecasts take M. Both count "
         "animals that leave as dead, and assume one rate for all the ages fitted."
     )
-    if any(len(it.fitted.years) == 1 for it in found.values()):
-        page.text(
-            "A single year's catch curve also assumes that recruitment has had no trend. Rising "
-            "recruitment makes Z too high, and falling recruitment too low."
-        )
+    page.text(
+        "The curve also assumes that recruitment has had no lasting trend. Rising recruitment "
+        "makes Z too high, falling recruitment too low, and the interval allows for neither. "
+        f"{_trend_check(found)}"
+    )
     page.section("Each method")
     page.table(
         _method_rows(found),
         "The first method is the one reported. The likelihood keeps empty ages and lets cohorts "
-        "differ in strength. The regression drops empty ages. Chapman-Robson pools the years.",
+        "differ in strength. The regression drops empty ages. Chapman-Robson pools the years. "
+        "Z is given ± its standard error.",
     )
+    if cautions := with_groups({group: _other_warnings(it) for group, it in found.items()}):
+        page.bullets(cautions)
     for group, it in list(found.items())[:MOST_PANELS]:
         if it.regressions and len(it.regressions.models) > 1:
             page.section("Cohort regressions" + (f": {group}" if group else ""))
@@ -65,8 +68,29 @@ def _answer(found: dict[Group, Mortality]) -> str:
     return (
         f"From age {it.fitted.ages[0]} on, {percent(it.annual_mortality)} die each year (95% "
         f"interval {_annual_interval(it.rate, 0)}). That is an instantaneous rate Z of "
-        f"{it.z:.2f} ± {it.z_se:.2f} a year."
+        f"{it.z:.2f} a year (standard error {it.z_se:.2f})."
     )
+
+
+def _trend_check(found: dict[Group, Mortality]) -> str:
+    if any(len(it.fitted.years) == 1 for it in found.values()):
+        return "A single year cannot show such a trend."
+    if not all(map(_trend_row, found.values())):
+        return "These years can show such a trend only if their totals are comparable."
+    return "If you suspect one, use the row below that allows for a trend."
+
+
+def _trend_row(found: Mortality) -> dict[str, Rate]:
+    """Only for assessed totals: a trend in other totals may be one in effort."""
+    if found.with_trend is None or found.fitted.year_variance is None:
+        return {}
+    return {"Likelihood, with a trend": found.with_trend}
+
+
+def _other_warnings(found: Mortality) -> list[str]:
+    """Those of the methods that were not asked for, which the top of the page leaves out."""
+    every = (warning for rate in found.rates.values() for warning in rate.warnings)
+    return [warning for warning in dict.fromkeys(every) if warning not in found.warnings]
 
 
 def _annual_interval(rate: Rate, decimals: int) -> str:
@@ -75,10 +99,11 @@ def _annual_interval(rate: Rate, decimals: int) -> str:
 
 def _method_rows(found: dict[Group, Mortality]) -> Iterator[dict[str, object]]:
     for group, it in found.items():
-        for method, rate in it.rates.items():
+        rates = {_METHODS[method]: rate for method, rate in it.rates.items()}
+        for method, rate in (rates | _trend_row(it)).items():
             yield {
                 **({} if group is None else {"Group": group}),
-                "Method": _METHODS[method],
+                "Method": method,
                 "From age": int(it.fitted.ages[0]),
                 "Instantaneous Z": f"{rate.z:.3f} ± {rate.z_se:.3f}",
                 "95% interval of Z": "{:.2f} to {:.2f}".format(*rate.z_interval),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from spatial_shrimp.errors import InputError, suggest
 from spatial_shrimp.survey.catch_curves.catch import FEWEST_AGES, Catch, lay_out
 from spatial_shrimp.survey.catch_curves.chapman_robson import chapman_robson
+from spatial_shrimp.survey.catch_curves.doubts import doubts, trend_doubts, with_cohort_doubts
 from spatial_shrimp.survey.catch_curves.likelihood import likelihood_rate
 from spatial_shrimp.survey.catch_curves.rate import Rate
 from spatial_shrimp.survey.catch_curves.regression import (
@@ -24,18 +25,18 @@ from spatial_shrimp.survey.linear import t_quantile
 
 Method = Literal["likelihood", "regression", "chapman-robson"]
 
-WILD_DISPERSION = 5.0
-
 
 @dataclass(frozen=True)
 class Mortality:
     """`rate` is by the method asked for, and `rates` by every method that the data allow.
 
-    `catch` is the whole table, and `fitted` the ages that were used.
+    `catch` is the whole table, and `fitted` the ages that were used. With several years,
+    `with_trend` is the likelihood's rate if recruitment has been rising or falling steadily.
     """
 
     rate: Rate
     rates: dict[str, Rate]
+    with_trend: Rate | None
     regressions: Regressions | None
     catch: Catch
     fitted: Catch
@@ -104,14 +105,28 @@ def estimate_mortality(
         ),
         "chapman-robson": lambda: chapman_robson(fitted),
     }
-    rate = methods.pop(method)()
-    rates = {rate.method: rate}
+    rates: dict[str, Rate] = {method: methods.pop(method)()}
     for name, other in methods.items():
         with suppress(InputError):
             rates[name] = other()
+    rates = with_cohort_doubts(rates)
+    rate = rates[method]
 
-    warnings = (*catch.warnings, *notes, *rate.warnings, *_doubts(catch, fitted, rate))
-    return Mortality(rate, rates, regressions, catch, fitted, warnings)
+    with_trend = _allowing_a_trend(fitted)
+    notes += [*rate.warnings, *trend_doubts(fitted, rate, with_trend), *doubts(catch, fitted, rate)]
+    return Mortality(rate, rates, with_trend, regressions, catch, fitted, (*catch.warnings, *notes))
+
+
+def _allowing_a_trend(fitted: Catch) -> Rate | None:
+    """Only the yearly totals can show a trend, so those of unknown error are taken as exact."""
+    if len(fitted.years) == 1:
+        return None
+    if fitted.year_variance is None:
+        fitted = replace(fitted, year_variance=np.zeros(len(fitted.years)))
+    try:
+        return likelihood_rate(fitted, trend=True)
+    except InputError:
+        return None
 
 
 def _commonest_age(catch: Catch, max_age: int | None) -> int:
@@ -125,32 +140,6 @@ def _commonest_age(catch: Catch, max_age: int | None) -> int:
             "Check the columns, or give the first age that the gear samples fully."
         )
     return peak
-
-
-def _doubts(catch: Catch, fitted: Catch, rate: Rate) -> list[str]:
-    found = []
-    if rate.z_interval[0] == 0:
-        found.append(
-            "The interval reaches zero: these data do not show that numbers fall with age."
-        )
-    if not catch.counted and rate.method != "regression":
-        found.append(
-            "The numbers look scaled up, and nothing says how many animals were aged, so the "
-            "interval rests on the scatter about the curve alone. Give the number aged (--aged)."
-        )
-    scatter = float(rate.details.get("dispersion", np.nan))
-    if scatter > WILD_DISPERSION:
-        found.append(
-            f"The numbers scatter about the curve {scatter:.0f} times as much as chance would make "
-            "them, and the interval is widened to match. Year classes may differ in strength, or "
-            f"age {fitted.ages[0]} may be too young to start from: look at the figure."
-        )
-    if fitted.ages[0] < catch.peak_age:
-        found.append(
-            f"The fit starts at age {fitted.ages[0]}, but numbers peak at {catch.peak_age}. If the "
-            "younger ages are not fully sampled, Z is too low."
-        )
-    return found
 
 
 def _fully_sampled(catch: Catch, max_age: int | None) -> tuple[Catch, list[str]]:

@@ -212,3 +212,49 @@ def test_no_result_is_impossible(numbers, years):
     for rate in found.rates.values():
         assert 0 <= rate.z_interval[0] <= rate.z <= rate.z_interval[1] < np.inf
         assert 0 < rate.annual_mortality <= 1
+
+
+@pytest.mark.parametrize(("trend", "words"), [(-0.22, "falling"), (0.22, "rising")])
+@pytest.mark.parametrize("method", ["likelihood", "chapman-robson"])
+def test_a_trend_in_recruitment_is_named_with_the_z_that_allows_for_it(trend, words, method):
+    table = cohorts(np.exp(trend * np.arange(7))).assign(n_aged=200, total_cv=0.15)
+    found = estimate_mortality(table, method=method, min_age=4, max_age=7)
+    assert found.with_trend.z == pytest.approx(1.2, abs=0.015)
+    assert any(f"Recruitment seems to have been {words}" in it for it in found.warnings)
+
+
+def test_even_cohorts_raise_no_doubts_and_uneven_ones_mark_the_narrow_intervals():
+    def rates(strengths):
+        table = cohorts(strengths, z=1.5).assign(n_aged=500, total_cv=0.1)
+        return estimate_mortality(table, min_age=4, max_age=7)
+
+    even = rates(np.ones(7))
+    assert not any([even.warnings, *(rate.warnings for rate in even.rates.values())])
+    uneven = rates([1, 3, 1, 0.3, 2, 1, 1]).rates
+    marked = {name for name, rate in uneven.items() if "too narrow" in " ".join(rate.warnings)}
+    assert marked == {"regression", "chapman-robson"}
+
+
+def test_a_short_table_that_may_be_cut_off_gives_both_answers():
+    table = curve(20, 12, 7, 4)
+    cut = estimate_mortality(table, max_age=4)
+    assert (cut.z, cut.warnings) == (pytest.approx(0.53, abs=0.005), ())
+    assert "Z is 0.53: to say so, add --max-age 4" in estimate_mortality(table).warnings[0]
+
+
+def test_blank_ages_at_the_ends_are_not_fitted_and_hide_the_older_ones():
+    found = estimate_mortality(curve(np.nan, 20, 12, 7, 4, np.nan), min_age=1)
+    assert (found.record()["min_age"], found.record()["max_age"]) == (2, 5)
+    assert found.z == pytest.approx(0.53, abs=0.005)
+    assert "chapman-robson" in found.rates
+
+
+def test_chapman_robson_notices_one_year_that_was_cut_off():
+    years = [curve(100, 50, 25, 12, 6).assign(year=2011), curve(100, 50, 25).assign(year=2012)]
+    found = estimate_mortality(pd.concat(years), method="chapman-robson")
+    assert "cut off, Z is too high" in found.warnings[0]
+
+
+def test_one_impossibly_old_animal_is_pointed_out():
+    found = estimate_mortality(curve(140, 42, 13, 4, 1, *[0] * 30, 1))
+    assert "Age 36 is far older" in found.warnings[-1]

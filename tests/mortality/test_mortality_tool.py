@@ -63,11 +63,27 @@ def test_the_number_aged_can_be_given(run_tool, table):
     assert "instantaneous rate Z" in run.report
 
 
+def test_the_report_says_when_an_interval_is_too_narrow(run_tool, table):
+    rows = [
+        f"{2011 + year},{4 + age},{1e6 * 0.7 ** (year - age) * np.exp(-1.3 * age)},200,0.15"
+        for year in range(4)
+        for age in range(5)
+    ]
+    path = table("\n".join(["year,age,number,n_aged,total_cv", *rows]))
+    report = run_tool("mortality", "--numbers", path).report
+    assert "Recruitment seems to have been falling" in report
+    assert "Likelihood, with a trend" in report
+    assert "Chapman-Robson are likely to be too narrow" in report
+
+
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
         ("age,number\n1,50\n2,-3\n3,1\n", [], "row 3, column 'number'"),
         ("age,number\n1,50\n2.5,9\n3,1\n", [], "row 3, column 'age'"),
+        ("age,number\n1,50\n2,9\n3,4\n4+,3\n", [], "remove the row and add --max-age 3"),
+        ("age,number\n1,50\n2,9\n3,1\n", ["--year", "age"], "'age' is the age"),
+        ("age,number\n1,50\n2,9\n3,1\n", ["--aged", 1e30], "at most"),
         ("age,fish\n1,50\n", [], "--number"),
         ("age,number\n1,5\n2,20\n3,90\n", [], "rise with age"),
         ("age,number\n1,50\n2,9\n3,1\n", ["--min-age", 3, "--max-age", 2], "must be above"),

@@ -13,6 +13,7 @@ MOST_YEARS = 150
 FEWEST_AGES = 3
 FEWEST_ANIMALS = 10
 SURELY_SCALED = 50_000
+MOST_AGED = 10**9
 _NOMINAL_SAMPLE = 1e6
 
 
@@ -33,7 +34,10 @@ class Catch:
     year_variance: Floats | None
     """The variance of each year's log total, beyond that of sampling. None if it is unknown."""
     last_listed: Ints
-    """Each year's oldest age in the table. Older ages may be empty, or may have been cut off."""
+    """Each year's oldest age in the table. Older ages may be empty, or may have been cut off.
+
+    Where that age is blank, the older ones are unknown too, and this is `OLDEST_AGE`.
+    """
     max_age: int | None
     warnings: tuple[str, ...]
 
@@ -54,6 +58,9 @@ class Catch:
     def between(self, min_age: int, max_age: int | None) -> "Catch":
         """The ages to fit. Refuses what is too thin for any method."""
         kept = (self.ages >= min_age) & (self.ages <= (OLDEST_AGE if max_age is None else max_age))
+        known = np.flatnonzero(kept & np.isfinite(self.numbers).any(axis=0))
+        if known.size:
+            kept[: known[0]] = kept[known[-1] + 1 :] = False
         part = replace(
             self,
             ages=self.ages[kept],
@@ -91,6 +98,7 @@ def lay_out(table: pd.DataFrame) -> Catch:
     first, last = by_year["age"].min().to_numpy(), by_year["age"].max().to_numpy()
     gaps = grid("listed").isna().to_numpy() & (ages > first[:, None]) & (ages < last[:, None])
     numbers[gaps] = 0.0
+    ends_blank = np.isnan(numbers[ages == last[:, None]])
     if gaps.any():
         warnings.append(
             f"An age with no row is taken as empty: {some(ages[gaps.any(axis=0)])}. If it was not "
@@ -123,7 +131,7 @@ def lay_out(table: pd.DataFrame) -> Catch:
         effective=effective,
         counted=is_counted,
         year_variance=year_variance,
-        last_listed=last,
+        last_listed=np.where(ends_blank, OLDEST_AGE, last),
         max_age=None,
         warnings=tuple(warnings),
     )
@@ -132,8 +140,10 @@ def lay_out(table: pd.DataFrame) -> Catch:
 def _animals_aged(rows: pd.DataFrame) -> Floats:
     """Each year's rows repeat one figure for the year, or give each age's own count."""
     sizes = rows.groupby("year")["n_aged"].agg(lambda n: n.max() if n.nunique() == 1 else n.sum())
-    if not (sizes > 0).all():
-        raise InputError("Each year needs a number of animals aged that is above 0.")
+    if not sizes.between(0, MOST_AGED, inclusive="right").all():
+        raise InputError(
+            f"Each year needs a number of animals aged that is above 0 and at most {MOST_AGED:,}."
+        )
     return sizes.to_numpy()
 
 

@@ -41,10 +41,12 @@ def chapman_robson(catch: Catch) -> Rate:
         raise InputError("Too few ages hold animals to give a standard error.")
 
     warnings = []
-    beyond = survival ** len(years_past)
+    ends = np.clip(catch.last_listed, catch.ages[0], catch.ages[-1])
+    each_year = np.nansum(catch.counts, axis=1)
+    beyond = float(each_year @ survival ** (ends - catch.ages[0] + 1)) / n
     if beyond > 0.02 and beyond * n > 5:
         warnings.append(
-            f"Chapman-Robson takes it that no animal is older than {catch.ages[-1]}, where its own "
+            "Chapman-Robson takes it that no animal is older than those listed, where its own "
             f"curve expects {beyond:.0%} to be. If older ones were cut off, Z is too high."
         )
     return Rate(

@@ -22,22 +22,23 @@ from spatial_shrimp.survey.catch_curves.rate import Rate, dispersion
 _SPREADS = np.array([0.001, 0.04, 0.1, 0.18, 0.28, 0.4, 0.55, 0.75, 1.0, 1.4, 2.0, 3.0])
 _PRIOR = np.gradient(_SPREADS) * np.exp(-0.5 * _SPREADS**2)  # half-normal, with a scale of 1
 _VAGUE = 1e-8
+_TREND_SD = 1.0
 
 
 @dataclass(frozen=True)
 class _Cells:
-    """The design's columns are μ and Z, then with several years each level and each cohort."""
+    """The design's columns are μ and Z, then with several years the levels, cohorts and trend."""
 
     design: Floats
     counts: Floats
     offset: Floats
     listed: Bools
     years: int
+    trend: bool
 
     def only(self, kept: Bools) -> "_Cells":
-        return _Cells(
-            self.design[kept], self.counts[kept], self.offset[kept], self.listed[kept], self.years
-        )
+        rows = self.design[kept], self.counts[kept], self.offset[kept], self.listed[kept]
+        return _Cells(*rows, self.years, self.trend)
 
     def expected(self, effects: Floats) -> Floats:
         return np.exp(np.minimum(self.offset + self.design @ effects, 200))
@@ -46,6 +47,8 @@ class _Cells:
         precision = np.full(self.design.shape[1], cohort_sd**-2)
         precision[:2] = _VAGUE
         precision[2 : 2 + self.years] = 1 / np.maximum(year_variance, 1e-6)
+        if self.trend:
+            precision[-1] = _TREND_SD**-2
         return precision
 
 
@@ -56,20 +59,13 @@ class _Mode:
     log_evidence: float
 
 
-def likelihood_rate(catch: Catch) -> Rate:
-    cells, warnings = _with_empty_tail(_cells(catch), catch)
+def likelihood_rate(catch: Catch, *, trend: bool = False) -> Rate:
+    """With `trend`, the cohorts' mean also rises or falls steadily with their year of birth."""
+    cells, warnings = _with_empty_tail(_cells(catch, trend), catch)
     scatter, df = _scatter(cells, catch)
     cells = replace(cells, counts=cells.counts / scatter, offset=cells.offset - np.log(scatter))
 
     z, z_se, cohort_sd = _over_spreads(cells, catch.year_variance)
-    if cells.years and catch.year_variance is None:
-        if_comparable = _over_spreads(cells, np.zeros(cells.years))[0]
-        if abs(if_comparable - z) > max(z_se, 0.05 * z):
-            warnings += (
-                "The years differ in their totals, and this is taken partly for unequal effort. If "
-                f"they are comparable, recruitment has changed and Z is {if_comparable:.2f}. To "
-                "say so, add a column total_cv with the relative error of each year's total.",
-            )
     details: dict[str, float | str] = {"dispersion": scatter if catch.counted else np.nan}
     if cells.years:
         details["cohort_sd"] = cohort_sd
@@ -84,7 +80,7 @@ def likelihood_rate(catch: Catch) -> Rate:
     )
 
 
-def _cells(catch: Catch) -> _Cells:
+def _cells(catch: Catch, trend: bool) -> _Cells:
     """Every known cell, and as many ages again past the end of the table, as empty."""
     oldest = catch.ages[-1] + len(catch.ages) + 5
     if catch.max_age is not None:
@@ -101,10 +97,15 @@ def _cells(catch: Catch) -> _Cells:
     design = np.column_stack([np.ones(len(age)), -age.astype(float)])
     years = len(catch.years) if len(catch.years) > 1 else 0
     if years:
-        _, cohort = np.unique(catch.years[year] - age, return_inverse=True)
+        born = catch.years[year] - age
+        _, cohort = np.unique(born, return_inverse=True)
         design = np.hstack([design, np.eye(years)[year], np.eye(cohort.max() + 1)[cohort]])
+        if trend:
+            design = np.column_stack([design, born - catch.years.mean()])
     offset = np.log(catch.effective[year, 0])
-    return _Cells(design, counts[year, age], offset, ~unlisted[year, age], years)
+    return _Cells(
+        design, counts[year, age], offset, ~unlisted[year, age], years, trend and years > 0
+    )
 
 
 def _with_empty_tail(cells: _Cells, catch: Catch) -> tuple[_Cells, tuple[str, ...]]:
