@@ -143,6 +143,11 @@ def estimate_ages(
         return AgeStructure(demography, found, unaged, warnings)
 
     groups, warnings = each_group(split(animals, by), structure, progress)
+    if rate is not None and value == length:
+        warnings += (
+            f"The rate is applied to '{value}', a length. Growth slows with age, so the ages are "
+            "likely to be wrong. Give a rate only for a measurement that accumulates steadily.",
+        )
     return Ages(groups, by, rate is not None, warnings)
 
 

@@ -16,6 +16,7 @@ _SEXES = {
     "female": ("f", "fem", "female", "females", "♀"),
     "male": ("m", "male", "males", "♂"),
     "juvenile": ("j", "juv", "juvenile", "juveniles"),
+    "unsexed": ("", "u", "unk", "unknown", "unsexed", "?", "-", "na", "n/a", "nan", "none"),
 }
 
 
@@ -82,8 +83,12 @@ def describe_animals(
     *,
     juvenile_below: float = JUVENILE_BELOW,
 ) -> Demography:
-    """An animal is juvenile if it is shorter than `juvenile_below`, or unmeasured and marked J."""
+    """An animal is juvenile if it is shorter than `juvenile_below`, or unmeasured and marked J.
+
+    No animal has a length of 0, so that is taken as unmeasured.
+    """
     lengths = np.asarray(lengths, dtype=float)
+    lengths = np.where(lengths == 0, np.nan, lengths)
     if (lengths < 0).any():
         raise InputError(
             f"A length is negative: {np.nanmin(lengths):g}. Mend it or leave it blank."
@@ -101,11 +106,17 @@ def describe_animals(
             f"No animal is marked F or M (found: {some(np.unique(given[labels != '']), 4)}), so "
             "there is no sex ratio."
         )
+    elif (odd := ~np.isin(labels, sum(_SEXES.values(), ()))).any():
+        warnings.append(
+            f"The sex ratio leaves out {counted(round(float(counts[odd].sum())), 'animal')} marked "
+            f"{some(np.unique(given[odd]), 4)}. Mark them F or M if their sex is known."
+        )
     marked = np.isin(labels, _SEXES["juvenile"])
     kinds[np.where(np.isnan(lengths), marked, lengths < juvenile_below)] = "juvenile"
     unmeasured = round(float(counts[np.isnan(lengths) & ~marked].sum()))
     if unmeasured and not np.isnan(lengths).all():
         warnings.append(
-            f"The share of juveniles leaves out {counted(unmeasured, 'animal')} with no length."
+            f"The share of juveniles leaves out {counted(unmeasured, 'animal')} with no length, "
+            "or a length of 0."
         )
     return Demography(lengths, kinds, counts, juvenile_below, tuple(warnings))

@@ -31,6 +31,11 @@ def run(job: Job) -> None:
     totals = _read_assessment(job) if job["assessment"] else None
     given = {name: job[name] for name in _COLUMNS} | {"by": _grouping(job, table, totals)}
     animals = read_animals(table, **given)
+    if job["rate"] and not job["value"] and animals.value == animals.length:
+        raise InputError(
+            f"{table.name} has no column 'lipofuscin' for the rate to apply to. The names are: "
+            f"{some(table.columns, 12)}. Name the column with --value."
+        )
     _record_choices(job, animals)
 
     with about(table.name):
@@ -75,11 +80,17 @@ def _read_assessment(job: Job) -> pd.DataFrame:
 def _grouping(job: Job, table: Table, totals: pd.DataFrame | None) -> str | None:
     """Totals for several years need no --by to be matched."""
     year = table.find("year", "group")
-    if job["by"] or not year or len(years := sorted(set(table.labels(year)) - {""})) < 2:
+    if job["by"] or not year:
         return job["by"]
-    if totals is not None and "group" in totals and totals["group"].fillna("").ne("").any():
+    years = sorted(set(table.labels(year)) - {""})
+    named = totals["group"].dropna() if totals is not None and "group" in totals else ()
+    assessed = sorted(set(named) - {""})
+    if assessed and (len(years) > 1 or set(years) & set(assessed)):
         return year
-    job.warn(f"The animals of {some(years)} are pooled. To part them, add --by {year}.")
+    if len(years) > 1:
+        job.warn(f"The animals of {some(years)} are pooled. To part them, add --by {year}.")
+    elif years and assessed:
+        job.warn(f"The animals are of {years[0]}, but the assessment is of {some(assessed)}.")
     return None
 
 

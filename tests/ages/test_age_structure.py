@@ -41,6 +41,17 @@ def test_unknown_sex_codes_give_no_ratio():
     assert "found: 1, 2" in found.warnings[0]
 
 
+def test_odd_sex_codes_and_zero_lengths_are_not_passed_over():
+    found = describe_animals([10, 11, 12, 9, 0, 4], ["F", "M", "ovigerous", "U", "", ""])
+    assert found.juvenile_share == 1 / 5
+    assert "leaves out 1 animal marked ovigerous" in found.warnings[0]
+
+
+def test_a_rate_for_lengths_warns():
+    found = estimate_ages(animals(), value="lipofuscin", length="lipofuscin", rate=1.43)
+    assert "a length. Growth slows" in found.warnings[-1]
+
+
 def test_numbers_and_variances_match_random_products():
     table = numbers_at_age(estimate_ages(animals(), rate=1.43), totals(None)).table
     assert table["number"].tolist() == pytest.approx([480_000, 240_000, 80_000], rel=1e-4)

@@ -1,6 +1,8 @@
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from spatial_shrimp.survey.ages import estimate_ages
 
@@ -72,6 +74,21 @@ def test_the_chain_recovers_the_mortality_and_feeds_the_forecast(run_tool, aged,
     assert after / before == pytest.approx(found["annual_survival"], rel=0.1)
 
 
+def test_one_year_of_animals_is_matched_to_its_own_total(run_tool, animals, tmp_path):
+    pd.read_csv(animals).query("year == 2012").to_csv(tmp_path / "2012.csv")
+
+    def run(totals):
+        (tmp_path / "totals.csv").write_text("group,total,sd\n" + totals)
+        return run_tool(
+            *("ages", "--animals", tmp_path / "2012.csv", "--rate", 1.43),
+            *("--assessment", tmp_path / "totals.csv"),
+        )
+
+    numbers = pd.read_csv(run("2011,9000,10\n2012,500,10\n").out / "numbers_at_age.csv")
+    assert numbers["number"].sum() == pytest.approx(500 * (1 - numbers["juvenile_share"][0]))
+    assert "of 2012, but the assessment is of 2011" in run("2011,9000,10\n").warnings
+
+
 def test_another_tools_folder_is_no_assessment(refused, animals, aged):
     assert "written by 'ages'" in refused("ages", "--animals", animals, "--assessment", aged.out)
 
@@ -94,12 +111,28 @@ def test_binned_pike_need_no_further_options(run_tool, shared):
     )
 
 
-def test_raw_pike_come_near_their_scale_ages(run_tool, shared):
+def test_the_reason_admits_a_lower_bic_that_was_passed_over(shared):
+    pike = pd.read_csv(shared / "pike" / "pike65.csv")
+    found = estimate_ages(pike, value="length", frequency="freq").groups[None].classes
+    assert min(fit.bic for fit in found.compared) < found.mixture.bic
+    assert "keeping spreads equal unless clearly worse" in found.reason
+
+
+def test_raw_pike_beat_mixdists_likelihood_and_come_near_their_scale_ages(run_tool, shared):
     pike = shared / "pike" / "pikeraw.csv"
     run = run_tool("ages", "--animals", pike, "--value", "length", "--classes", 5)
     by_scales = pd.read_csv(pike).groupby("age")["length"].mean()
     for row in run.results:
         assert row["mean"] == pytest.approx(by_scales[row["age"]], abs=2 * row["mean_se"])
+
+    def log_likelihood(shares, means, sds):
+        lengths = pd.read_csv(pike)[["length"]].to_numpy()
+        return np.log(stats.norm.pdf(lengths, means, sds) @ shares).sum()
+
+    ours = log_likelihood(*pd.DataFrame(run.results)[["proportion", "mean", "sd"]].to_numpy().T)
+    peer = pd.read_csv(shared / "pike" / "mixdist_fits.csv").head(5)
+    assert run.results[0]["log_likelihood"] == pytest.approx(ours)
+    assert ours > log_likelihood(*peer[["pi", "mu", "sigma"]].to_numpy().T)
 
 
 def test_months_of_ocean_shrimp(run_tool, shared, tmp_path):
@@ -121,6 +154,7 @@ def test_months_of_ocean_shrimp(run_tool, shared, tmp_path):
         ("lipofuscin,cl\n" + "5,1.1\n" * 30, [], "all are juveniles"),
         ("length,freq\n1,0.2\n2,0.5\n3,0.3\n", [], "row 2, column 'freq'"),
         ("length,freq\n1,0\n2,0\n3,0\n", [], "Too few animals"),
+        ("pigment,cl\n5,11\n", ["--rate", 1.43], "no column 'lipofuscin' for the rate"),
         ("lipofuscin\n1\n", ["--by", "lipofuscin"], "is a measurement"),
     ],
 )

@@ -189,7 +189,9 @@ def _why_classes(best: Mixture, fits: list[Mixture]) -> str:
     second = _runner_up(best, fits)
     if second is None:
         return "The sample has too few distinct values for more than 1 class."
-    among = f"Of 1 to {len(fits[-1].means)} classes, BIC is lowest with"
+    passed_over = min(fit.bic for fit in fits) < min(best.bic, second.bic)
+    rule = " keeping spreads equal unless clearly worse," if passed_over else ""
+    among = f"Of 1 to {len(fits[-1].means)} classes,{rule} BIC is lowest with"
     if second.bic < best.bic:
         return (
             f"{among} {_named(second)} ({second.bic:,.1f}), but the data reject that fit "

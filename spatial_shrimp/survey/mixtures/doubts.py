@@ -11,6 +11,7 @@ SEPARATE_SDS = 2.0  # two equal normal classes any closer than this have a singl
 POOR_FIT_P = 0.01
 SMALL_SAMPLE = 100
 LONELY_YEARS = 4
+FEWEST_IN_A_CLASS = 2.5
 
 
 def doubts(fit: Mixture, ages: Ints) -> list[str]:
@@ -23,6 +24,12 @@ def doubts(fit: Mixture, ages: Ints) -> list[str]:
     if np.isnan(fit.rate) and fit.classes < len(ages):
         found.append(
             f"Only {fit.classes} of the {len(ages)} classes hold animals. Use fewer classes."
+        )
+    tiny = (fit.proportions > 0) & (fit.proportions * fit.n < FEWEST_IN_A_CLASS)
+    if np.isnan(fit.rate) and tiny.any():
+        found.append(
+            f"The class with a mean of {fit.means[tiny][-1]:.3g} is only one or two animals. Check "
+            "that their values are not mistakes."
         )
     if fit.narrowest_allowed:
         found.append(
@@ -58,6 +65,14 @@ def rate_doubts(fit: Mixture, ages: Ints, rate: float, rate_sd: float = np.inf) 
             f"No animal is aged between {held[gap]} and {held[gap + 1]}. Check the values beyond "
             "that gap: a few wrong ones can move the mortality far."
         )
+    animals = np.bincount(ages, fit.proportions * fit.n)
+    neighbours = np.minimum(animals[:-2], animals[2:])
+    skipped = 1 + np.flatnonzero((neighbours >= 10) & (animals[1:-1] < neighbours / 10))
+    if len(skipped) > 1:
+        found.append(
+            f"Ages {some(skipped)} are almost empty between full ones. Either those year classes "
+            "failed, or the rate is too low: check it, and its unit."
+        )
     return found
 
 
@@ -67,7 +82,7 @@ def too_young(sample: Sample, rate: float) -> list[str]:
     if not count:
         return []
     return [
-        f"The value is at or near 0 for {counted(count, 'animal')}, and no age has such a mean. "
+        f"The value is near or below 0 for {counted(count, 'animal')}, and no age has such a mean. "
         "If 0 means that an animal was not measured, leave its cell blank."
     ]
 
