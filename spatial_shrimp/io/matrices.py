@@ -128,7 +128,8 @@ def read_start(source: Source, stages: Sequence[str]) -> Floats:
     if (named := table.find("stage")) is None:
         return numbers
     folded = {stage.casefold(): stage for stage in stages}
-    labels = [it if it in stages else folded.get(it.casefold(), it) for it in table.labels(named)]
+    written: list[str] = table.labels(named).tolist()
+    labels = [it if it in stages else folded.get(it.casefold(), it) for it in written]
     for index, label in enumerate(labels):
         if label not in stages:
             raise table.error(

@@ -92,6 +92,14 @@ def test_sparse_prey_samples_and_unsampled_years_are_handled(run_tool, samples, 
     assert [it["n"] for it in run.results[:6]] == [None, 1, None, None, 1, None]
 
 
+def test_monthly_means_alone_cannot_be_tested(run_tool, samples, table):
+    observed = table("date,density\n1990-04-15,30000\n1990-09-15,9000\n")
+    shrimp = samples / "predation" / "shrimp.csv"
+    run = run_tool("predation", "--shrimp", shrimp, "--observed", observed, "--fit", "nothing")
+    assert "No month can be tested" in run.report
+    assert "which is not fitted" in run.report
+
+
 def test_prey_that_are_wiped_out_stay_at_zero(run_tool, samples):
     harsh = ("--set", "control_max=1", "--set", "F_D=0.9")
     run = run_tool("predation", "--shrimp", samples / "predation" / "shrimp.csv", *harsh)

@@ -139,7 +139,7 @@ def _decline(
         first, last = (ordered[ordered.month == ordered.month.iloc[end]] for end in (0, -1))
         if first.month.iloc[0] != last.month.iloc[0] and first.density.any():
             days = [first.day.to_numpy(), last.day.to_numpy()]
-            errors = _sampling_errors(first, last, fit) if fit else []
+            errors = _sampling_errors(first, last, fit) if fit else np.empty(0)
             observed = 1 - last.density.mean() / first.density.mean() * np.append(1, errors)
 
     def fall(daily: Floats) -> Floats:

@@ -126,8 +126,7 @@ def _rates(page: Page, fishery: FisheryAnalysis) -> None:
     page.table(
         (
             {
-                "Rate": row.rate,
-                "Meaning": row.meaning,
+                "Rate": f"{row.meaning} ({row.rate})",
                 "Value": row.value,
                 "Elasticity": None if np.isnan(row.elasticity) else f"{row.elasticity:.4f}",
                 "Break-even": "none exists" if np.isnan(row.break_even) else row.break_even,

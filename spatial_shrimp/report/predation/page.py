@@ -74,8 +74,11 @@ def predation_report(
 def _share(share: Share) -> str:
     if share.interval is None:
         return percent(share.value)
-    low, high = map(percent, share.interval)
-    return f"{percent(share.value)} (95% interval {low} to {high})"
+    return f"{percent(share.value)} (95% interval {_limits(*share.interval)})"
+
+
+def _limits(low: float, high: float) -> str | None:
+    return f"{percent(low)} to {percent(high)}" if pd.notna(low) else None
 
 
 def _answer(study: PredationStudy) -> str:
@@ -163,6 +166,7 @@ def _decline(page: Page, study: PredationStudy) -> None:
             "Years": row["years"],
             "Shrimp per m²": number(row["shrimp_density"]),
             **{head: percent(row[name]) for name, head in shares.items() if declines[name].any()},
+            **({"95% interval": _limits(row["share_low"], row["share_high"])} if study.fit else {}),
         }
         for row in declines.to_dict("records")
     )
@@ -193,8 +197,16 @@ def _functions(
     )
     page.figure(charts.functions(study), "Our K and our C, as the runs use them.")
     page.table(
-        used.rename(columns=str.capitalize).rename(columns={"Low": "95% low", "High": "95% high"}),
-        f"The intervals of C come from {len(study.fit.draws):,} refits to resampled "
+        (
+            {
+                "Parameter": f"{row.meaning} ({row.parameter})",
+                "Value": number(row.value, 4)
+                + (f" ({number(row.low)} to {number(row.high)})" if pd.notna(row.low) else ""),
+                "Source": row.source,
+            }
+            for row in used.itertuples()
+        ),
+        f"The 95% intervals of C come from {len(study.fit.draws):,} refits to resampled "
         f"{study.fit.resampled}, with K and growth taken as exact."
         if study.fit
         else "",
@@ -215,11 +227,16 @@ def _residuals(page: Page, study: PredationStudy) -> None:
     page.section("Monthly residual tests")
     tested = [run for run in study.runs if "p" in run.monthly]
     p = pd.concat([run.monthly.p for run in tested if run.scenario.year is not None]).dropna()
+    if not any(run.monthly.p.notna().any() for run in tested):
+        page.text("No month can be tested, as that needs two samples that differ. Give each core.")
+        return
     page.text(
         f"The model differs from the samples (p < 0.05) in {(p < 0.05).sum()} of the "
         f"{counted(len(p), 'month')} that can be tested in single years. As in the paper, each "
         "core counts as independent, so the tests reject too often where cores of one date are "
         "alike. For a class, each year counts once. A month needs two samples that differ."
+        if len(p)
+        else "Only the classes can be tested, in which each year counts as one sample."
     )
     page.table(
         (
