@@ -17,7 +17,7 @@ from spatial_shrimp.models.predation.study import study_predation
 from spatial_shrimp.report.predation.published import DIFFERENCES, TABLE_1, beside_the_paper
 
 STUDIES, BOOTSTRAPPED, DRAWS = 400, 60, 100
-SHARE_STUDIES, TRIAL_SETS = 20, 300
+SHARE_STUDIES, SHARE_DRAWS, TRIAL_SETS = 30, 80, 300
 TRUE_SIGMOID = {"a": 476, "X0": 5455, "b": -2}
 CASES = {
     "12 years": (12, Creek()),
@@ -25,6 +25,12 @@ CASES = {
     "12 years, growth differs by year": (12, Creek(year_noise=0.002)),
     "12 years, other losses fitted": (12, Creek(disturbance=0.008)),
 }
+SHARE_CASES = (
+    (12, Creek()),
+    (12, Creek(disturbance=0.008)),
+    (3, Creek(disturbance=0.008)),
+    (12, Creek(control_max=0, disturbance=0.015)),
+)
 
 
 def run() -> Section:
@@ -114,30 +120,44 @@ def _control(section: Section, preset: PredationParameters) -> None:
 def _share(section: Section, preset: PredationParameters) -> None:
     section.heading("The share of the decline")
     section.text(
-        f"Means over {SHARE_STUDIES} synthetic studies of 12 years. The truth is the share under "
-        "the true parameters, free of sampling noise. The paper's model has no other losses, so "
-        "where there are some it blames them on the shrimp. The tool always fits both ways, and "
-        "warns."
+        f"Means over {SHARE_STUDIES} synthetic studies with {SHARE_DRAWS} draws each, so a "
+        "coverage is known to about 4 points. The truth is the share under the true parameters, "
+        "free of sampling noise. The paper's model has no other losses, so where there are some it "
+        "blames them on the shrimp, and its interval misses. The tool always fits both ways, and "
+        "when it finds other losses it warns and leads with the share that allows for them."
     )
     rows = []
-    for creek in (Creek(), Creek(disturbance=0.008), Creek(control_max=0, disturbance=0.015)):
+    for years, creek in SHARE_CASES:
         random = np.random.default_rng(1)
-        true = preset.changed(
-            {name: getattr(creek, name) for name in ("control_max", "control_half", "disturbance")}
-        )
-        found = []
-        for _ in range(SHARE_STUDIES):
-            shrimp, prey = as_densities(*simulate_monitoring(creek, 12, random))
-            study = study_predation(shrimp, preset, prey, draws=50)
-            shares = study_predation(shrimp, true).share, study.share, study.share_with_other_losses
-            warned = any("--fit control-and-disturbance" in it for it in study.warnings)
-            found.append([*(share.value if share else 0 for share in shares), warned])
-        headings = ("Truth", "Paper's model", "Other losses fitted", "Warned")
+        found = [_one_share(preset, creek, years, random) for _ in range(SHARE_STUDIES)]
+        means = pd.DataFrame(found).mean()
+        met = means["Its interval covers"] >= 0.85
         rows.append(
-            {"control_max": creek.control_max, "disturbance": creek.disturbance}
-            | {it: f"{mean:.0%}" for it, mean in zip(headings, np.mean(found, 0), strict=True)}
+            {"Years": years, "control_max": creek.control_max, "disturbance": creek.disturbance}
+            | {str(name): f"{mean:.0%}" for name, mean in means.items()}
+            | {"Target": section.target("the last covering 85%", met)}
         )
     section.table(rows)
+
+
+def _one_share(
+    preset: PredationParameters, creek: Creek, years: int, random: np.random.Generator
+) -> dict[str, float]:
+    names = ("control_max", "control_half", "disturbance")
+    shrimp, prey = as_densities(*simulate_monitoring(creek, years, random))
+    true = study_predation(shrimp, preset.changed({it: getattr(creek, it) for it in names})).share
+    truth = true.value if true else 0
+    study = study_predation(
+        shrimp, preset, prey, draws=SHARE_DRAWS, seed=int(random.integers(10**9))
+    )
+    found = {"Truth": truth, "Other losses found": float(study.other_losses_found)}
+    for name, covers, share in [
+        ("Paper's model", "Interval covers", study.share),
+        ("With other losses", "Its interval covers", study.share_with_other_losses),
+    ]:
+        low, high = share.interval if share and share.interval else (np.nan, np.nan)
+        found |= {name: share.value if share else 0, covers: low - 1e-9 <= truth <= high + 1e-9}
+    return found
 
 
 def _sigmoid(section: Section) -> None:

@@ -96,7 +96,8 @@ def _answer(study: PredationStudy) -> str:
     if all(run.decline.observed is None for run in runs):
         share = percent(study.share.value)
         return f"{effect} Shrimp cause {share} of the modelled decline, under our control function."
-    allowing = ""
+    alone = study.fit and "disturbance" not in study.fit.fitted
+    allowing = ", if no other losses are at work" if alone else ""
     if other := study.share_with_other_losses:
         if study.other_losses_found:
             return (
