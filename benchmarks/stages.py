@@ -1,19 +1,38 @@
-"""The stage model: all seven models, SDS beside JAGS, and a series ten times as long."""
+"""The stage model: SDS beside JAGS, all seven models, and a series ten times as long."""
 
 import json
+import os
 import tempfile
 import time
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from benchmarks import measure
-from benchmarks.measure import Usage
 from scripts.pages import Section, Unavailable
 from scripts.samples.stages import STAGES, THESIS_LIKE, simulate
 from validation.stages_jags import run_jags
 
 JAGS_BURN_IN, JAGS_DRAWS = 1000, 9000
+LONG_DRAWS = 4000
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    cpu_seconds: float
+    rhat: float
+    ess: float
+    megabytes: float = 0.0
+    converged: bool = False
+
+    def cells(self) -> dict[str, str]:
+        return {
+            "Seconds": f"{self.seconds:.0f}",
+            "CPU seconds": f"{self.cpu_seconds:.0f}",
+            "Largest R-hat": f"{self.rhat:.3f}",
+            "Smallest ESS": f"{self.ess:,.0f}",
+        }
 
 
 def run() -> Section:
@@ -26,65 +45,81 @@ def run() -> Section:
         "times are of the whole command: imports, compilation, warm-up, scores and report. ESS is "
         "the smaller of the bulk and tail effective sample sizes, for the worst parameter."
     )
+    _beside_jags(section)
+    seven = _ours(130, "all")
     runs = {
-        (months, models): _fit(months, models)
-        for months, models in ((130, "all"), (130, "SDS"), (1300, "SDS"))
+        "All seven models, 130 months": seven,
+        "SDS, 1,300 months, stopped at 2 chains of 400 draws": _ours(
+            1300, "SDS", "--chains", 2, "--max-draws", 400
+        ),
     }
     section.table(
-        {
-            "Months": f"{months:,}",
-            "Models": models,
-            "Converged": f"{sum(it['converged'] for it in results)} of {len(results)}",
-            "Largest R-hat": f"{max(it['max_rhat'] for it in results):.3f}",
-            "Smallest ESS": f"{min(it['min_ess'] for it in results):.0f}",
-            "Seconds": f"{usage.seconds:.0f}",
-            "Memory (MB)": f"{usage.megabytes:,.0f}",
-        }
-        for (months, models), (usage, results) in runs.items()
+        {"Run": name, **it.cells(), "Memory (MB)": f"{it.megabytes:,.0f}"}
+        for name, it in runs.items()
     )
-    usage, results = runs[130, "all"]
-    in_time = usage.seconds < 900 and all(it["converged"] for it in results)
+    in_time = seven.converged and seven.seconds < 900
     section.text(section.target("All seven converge within 15 minutes", in_time) + ".")
-    _beside_jags(section, *runs[130, "SDS"])
     return section
 
 
-def _fit(months: int, models: str) -> tuple[Usage, list[dict[str, Any]]]:
+def _beside_jags(section: Section) -> None:
+    usual, jags, long = _ours(130, "SDS"), _jags(), _ours(130, "SDS", "--draws", LONG_DRAWS)
+    section.text(
+        "JAGS fits SDS to the same 130 months, with the same priors and the same treatment of "
+        f"zeros. It runs two chains at once, each for {JAGS_BURN_IN:,} iterations of burn-in and "
+        f"{JAGS_DRAWS:,} draws. Most of our default run is the fixed cost of starting, so the "
+        "target is judged on a run about as long as JAGS's. A small ESS is itself a rough "
+        "estimate, and so are the ratios."
+    )
+
+    def lead(it: Timed) -> float:
+        return it.ess / it.seconds / (jags.ess / jags.seconds)
+
+    section.table(
+        {
+            "Sampler": name,
+            **it.cells(),
+            "ESS per second": f"{it.ess / it.seconds:.3g}",
+            "Times JAGS's": f"{lead(it):.0f}",
+        }
+        for name, it in (
+            ("JAGS", jags),
+            ("Ours, by default", usual),
+            (f"Ours, `--draws {LONG_DRAWS}`", long),
+        )
+    )
+    section.text(section.target("At least 30 times JAGS's ESS per second", lead(long) >= 30) + ".")
+
+
+def _children_cpu() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def _ours(months: int, models: str, *options: object) -> Timed:
+    before = _children_cpu()
     with tempfile.TemporaryDirectory() as scratch:
         series, out = Path(scratch) / "series.csv", Path(scratch) / "out"
         simulate(THESIS_LIKE, 1, months, gaps=months * 12 // 130)[STAGES].to_csv(series)
         usage = measure.tool(
-            "stages", "--series", series, "--models", models, "--out", out, "--json"
+            "stages", "--series", series, "--models", models, *options, "--out", out, "--json"
         )
-    return usage, json.loads(usage.stdout)["results"]
+    results = json.loads(usage.stdout)["results"]
+    return Timed(
+        usage.seconds,
+        _children_cpu() - before,
+        rhat=max(it["max_rhat"] for it in results),
+        ess=min(it["min_ess"] for it in results),
+        megabytes=usage.megabytes,
+        converged=all(it["converged"] for it in results),
+    )
 
 
-def _beside_jags(section: Section, usage: Usage, results: list[dict[str, Any]]) -> None:
+def _jags() -> Timed:
     from spatial_shrimp.models.stages.diagnostics import summarise
 
-    start = time.perf_counter()
+    start, before = time.perf_counter(), _children_cpu()
     draws = run_jags(simulate(THESIS_LIKE, 1), chains=2, burn_in=JAGS_BURN_IN, draws=JAGS_DRAWS)
-    seconds = time.perf_counter() - start
-    peer = summarise(draws)
-    samplers = {
-        "Ours": (usage.seconds, results[0]["max_rhat"], results[0]["min_ess"]),
-        "JAGS": (seconds, peer["rhat"].max(), peer["ess"].min()),
-    }
-    section.text(
-        "JAGS fits SDS to the same series, with the same priors and the same treatment of zeros. "
-        f"It runs two chains at once, each for {JAGS_BURN_IN:,} iterations of burn-in and "
-        f"{JAGS_DRAWS:,} draws. A small ESS is itself a rough estimate, and so is the ratio."
-    )
-    section.table(
-        {
-            "Sampler": name,
-            "Seconds": f"{took:.0f}",
-            "Largest R-hat": f"{rhat:.3f}",
-            "Smallest ESS": f"{ess:.1f}",
-            "ESS per second": f"{ess / took:.3g}",
-        }
-        for name, (took, rhat, ess) in samplers.items()
-    )
-    ours, theirs = (ess / took for took, _, ess in samplers.values())
-    met = section.target("At least 30 times", bool(ours >= 30 * theirs))
-    section.text(f"Ours gives {ours / theirs:.0f} times JAGS's ESS per second. {met}.")
+    seconds, cpu_seconds = time.perf_counter() - start, _children_cpu() - before
+    summary = summarise(draws)
+    return Timed(seconds, cpu_seconds, float(summary["rhat"].max()), float(summary["ess"].min()))
