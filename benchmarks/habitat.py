@@ -13,8 +13,8 @@ from pyproj import CRS
 
 from benchmarks.measure import Usage, best_time, process, program, tool
 from scripts.pages import Section, shared
-from spatial_shrimp.io.forcing import read_tide
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.forcing.read import read_tide
+from spatial_shrimp.io.geo.geotiff import write_raster
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.grid import Grid
 

@@ -11,7 +11,7 @@ from pyproj import CRS
 from benchmarks.measure import process, tool
 from scripts.pages import Section
 from spatial_shrimp.common import Floats
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.geo.geotiff import write_raster
 from spatial_shrimp.models.cohort.forecast import project
 from spatial_shrimp.models.cohort.population import Population, draw_futures
 from spatial_shrimp.models.cohort.start import Start

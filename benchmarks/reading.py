@@ -16,10 +16,10 @@ from rasterio.windows import Window
 
 from benchmarks.measure import process
 from scripts.pages import Section
-from spatial_shrimp.io.geotiff import write_raster
-from spatial_shrimp.io.points import read_points
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.geo.vectors import read_vector
 from spatial_shrimp.io.source import Source
-from spatial_shrimp.io.vectors import read_vector
 from spatial_shrimp.spatial.grid import Grid
 
 

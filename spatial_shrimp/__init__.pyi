@@ -26,8 +26,8 @@ from .spatial.bed import make_bed as make_bed
 from .spatial.grid import Grid as Grid
 from .spatial.grts import Design as Design
 from .spatial.grts import design_survey as design_survey
-from .spatial.habitat import HabitatMap as HabitatMap
-from .spatial.habitat import map_habitat as map_habitat
+from .spatial.habitat.mapping import HabitatMap as HabitatMap
+from .spatial.habitat.mapping import map_habitat as map_habitat
 from .spatial.surface import Surface as Surface
 from .spatial.surface import interpolate as interpolate
 from .survey.abundance import Abundance as Abundance

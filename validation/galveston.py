@@ -3,9 +3,9 @@
 import pandas as pd
 
 from scripts.pages import shared
-from spatial_shrimp.io.cell_maps import read_cells_table
-from spatial_shrimp.io.forcing import read_temperature, read_tide
-from spatial_shrimp.io.nursery_records import Record, Records
+from spatial_shrimp.io.forcing.nursery_records import Record, Records
+from spatial_shrimp.io.forcing.read import read_temperature, read_tide
+from spatial_shrimp.io.inputs.cell_maps import read_cells_table
 from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.models.nursery.parameters import PRESET, NurseryParameters

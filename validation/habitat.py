@@ -9,10 +9,10 @@ from pyproj import Transformer
 
 from scripts.pages import Section, Status, shared
 from spatial_shrimp.frame.runner import run as run_tool
-from spatial_shrimp.io.rasters import open_raster
+from spatial_shrimp.io.geo.rasters import open_raster
 from spatial_shrimp.io.source import Source
-from spatial_shrimp.spatial.habitat import map_habitat
-from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat.classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat.mapping import map_habitat
 from spatial_shrimp.spatial.idw import Idw, idw_points
 from spatial_shrimp.tools.habitat import TOOL
 from validation.habitat_shapes import SHAPES, basin_depth, basin_grid, synthetic_fringe

@@ -11,7 +11,7 @@ from rasterio.features import shapes
 from shapely.affinity import rotate, translate
 
 from spatial_shrimp.common import Floats, Ints
-from spatial_shrimp.io.rasters import RasterFile
+from spatial_shrimp.io.geo.rasters import RasterFile
 from spatial_shrimp.spatial.grid import Grid
 
 UTM = CRS.from_epsg(26915)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from scripts.pages import Section, Status, Unavailable, shared
 from scripts.samples.matrix import simulate_lpue
-from spatial_shrimp.io.matrices import read_matrix
+from spatial_shrimp.io.inputs.matrices import read_matrix
 from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.models.matrix.eigen import analyse_matrix

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from scripts.pages import Section, Status
-from spatial_shrimp.io.nursery_field import read_survey
+from spatial_shrimp.io.inputs.nursery_field import read_survey
 from spatial_shrimp.models.nursery import tally as field
 from spatial_shrimp.models.nursery.experiments import READY_MADE, compare_scenarios
 from spatial_shrimp.models.nursery.kernel import run_replicate

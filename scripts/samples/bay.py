@@ -12,7 +12,7 @@ from pyproj import CRS
 from shapely.affinity import translate
 
 from spatial_shrimp.frame.runner import run
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.geo.geotiff import write_raster
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.tools.habitat import TOOL
 

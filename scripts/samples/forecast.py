@@ -8,7 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.geo.geotiff import write_raster
 from spatial_shrimp.spatial.grid import Grid
 
 UTM_10N = CRS(32610)

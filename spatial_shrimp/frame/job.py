@@ -13,6 +13,7 @@ from spatial_shrimp.frame.options import File
 from spatial_shrimp.frame.summary import describe_input, plain
 from spatial_shrimp.frame.tool import Tool
 from spatial_shrimp.frame.watch import Watcher
+from spatial_shrimp.io.parameters import Schema, load_preset
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.version import __version__
@@ -61,6 +62,10 @@ class Job:
             warn=self.warn,
             **{key: self.settings.get(key) for key in how},
         )
+
+    def preset(self, name: str, schema: type[Schema]) -> Schema:
+        """A preset's constants, with the `--parameters` file laid over them if one is given."""
+        return load_preset(name, schema, self.source("parameters") if self["parameters"] else None)
 
     def track(self, name: str, path: Path) -> None:
         """Count a file among the inputs: it is fingerprinted, and never overwritten."""

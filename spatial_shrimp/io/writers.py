@@ -15,7 +15,7 @@ from xml.sax.saxutils import escape
 
 import pandas as pd
 
-from spatial_shrimp.io.cells import protect
+from spatial_shrimp.io.tables.cells import protect
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -91,7 +91,7 @@ def write_layer(path: Path, frame: GeoDataFrame, layer: str | None = None) -> No
     import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    from spatial_shrimp.io.gdal_paths import plain_path
+    from spatial_shrimp.io.geo.gdal_paths import plain_path
 
     name = re.sub(r"^(?=gpkg|sqlite_|rtree_)", "_", safe_name(layer or path.stem), flags=re.I)
     shapes = frame.geometry

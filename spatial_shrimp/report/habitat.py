@@ -21,8 +21,7 @@ from spatial_shrimp.report.maps import draw_raster, map_panels
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import number, percent
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat import WETLAND_KINDS, HabitatMap
-from spatial_shrimp.spatial.habitat_classes import (
+from spatial_shrimp.spatial.habitat.classes import (
     DEEP,
     HABITAT_COLOURS,
     HABITATS,
@@ -32,6 +31,7 @@ from spatial_shrimp.spatial.habitat_classes import (
     Month,
     SalinityZones,
 )
+from spatial_shrimp.spatial.habitat.mapping import WETLAND_KINDS, HabitatMap
 
 PIXELS = 1200
 NOT_HABITAT = {"Deep water": "#d7e3ee", "Water of unknown depth": "#c4c4c4"}

@@ -137,7 +137,8 @@ def _residuals(surfaces: Surfaces, label: str) -> Figure:
         some, crowded = _thinned(surface), len(miss) > 500
         draw_outline(ax, surface.bed.geometry, edgecolor=GREY)
         dots = ax.scatter(
-            *surface.sites.xy[some].T,
+            surface.sites.xy[some, 0],
+            surface.sites.xy[some, 1],
             c=miss[some],
             s=4 if crowded else 22,
             cmap=DIVERGING,

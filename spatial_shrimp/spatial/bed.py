@@ -1,7 +1,7 @@
 """From polygons, lines or ordered points to a valid bed outline in a metric CRS."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -55,7 +55,7 @@ class Bed:
         return GeoDataFrame({"area_m2": [self.area_m2]}, geometry=[self.geometry], crs=self.crs)
 
 
-Edge = Bed | GeoDataFrame | GeoSeries
+Edge: TypeAlias = Bed | GeoDataFrame | GeoSeries
 
 
 def make_bed(edge: Edge, *, work_crs: Any = None) -> Bed:

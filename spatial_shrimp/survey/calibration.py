@@ -73,7 +73,7 @@ def calibrate(
 def _fit_line(burrows: Floats, shrimp: Floats, bare_is_empty: bool, blanks: int) -> Calibration:
     notes = [f"Left out {counted(blanks, 'core')} with a blank."] if blanks else []
     if bare_is_empty:
-        if hidden := np.count_nonzero(shrimp[burrows == 0]):
+        if hidden := int(np.count_nonzero(shrimp[burrows == 0])):
             notes.append(
                 f"{counted(hidden, 'core')} with no burrows held shrimp, so --bare-is-empty may "
                 "make the total too low."

@@ -75,7 +75,7 @@ def assess_series(
     grid = grid_over(list(beds.values()), cell_size)
     pooled = None if cores is None else calibrate(cores, core_area, bare_is_empty)
     lines: dict[Group, Calibration | None] = dict.fromkeys(parts, pooled)
-    comparison, warnings = None, []
+    comparison, warnings = None, list[str]()
     if cores is not None and core_area is not None and by is not None:
         own, comparison, warnings = _group_lines(
             cores, core_area, by, list(parts), regression, bare_is_empty

@@ -12,8 +12,8 @@ from geopandas import GeoSeries
 from spatial_shrimp.errors import InputError, some, suggest
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Text, Vector
-from spatial_shrimp.io.table import Table
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.vectors import read_vector
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.spatial.bed import Bed, make_bed
 from spatial_shrimp.spatial.crs import crs_label, metric_crs
 from spatial_shrimp.survey.groups import Group, about, with_groups

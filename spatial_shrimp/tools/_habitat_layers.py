@@ -7,23 +7,27 @@ import geopandas as gpd
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.job import Job
-from spatial_shrimp.io.depths import read_depths
-from spatial_shrimp.io.rasters import RasterFile, open_raster
-from spatial_shrimp.io.salinity import read_stations, read_surfaces
-from spatial_shrimp.io.source import Source
-from spatial_shrimp.io.vectors import read_vector
-from spatial_shrimp.io.wetlands import (
+from spatial_shrimp.io.geo.rasters import RasterFile, open_raster
+from spatial_shrimp.io.geo.vectors import read_vector
+from spatial_shrimp.io.inputs.depths import read_depths
+from spatial_shrimp.io.inputs.salinity import read_stations, read_surfaces
+from spatial_shrimp.io.inputs.wetlands import (
     WetlandCodes,
     read_mapping,
     read_wetland_raster,
     read_wetlands,
 )
+from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.crs import crs_label
-from spatial_shrimp.spatial.habitat import HabitatMap, map_habitat
-from spatial_shrimp.spatial.habitat_classes import SalinityZones
-from spatial_shrimp.spatial.habitat_extent import habitat_grid, outline
+from spatial_shrimp.spatial.habitat.classes import SalinityZones
+from spatial_shrimp.spatial.habitat.extent import habitat_grid, outline
+from spatial_shrimp.spatial.habitat.mapping import HabitatMap, map_habitat
+from spatial_shrimp.spatial.habitat.salinity import (
+    ZoneLimits,
+    zones_from_stations,
+    zones_from_surfaces,
+)
 from spatial_shrimp.spatial.idw import Idw
-from spatial_shrimp.spatial.salinity import ZoneLimits, zones_from_stations, zones_from_surfaces
 from spatial_shrimp.tools._years import parse_years
 
 RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")

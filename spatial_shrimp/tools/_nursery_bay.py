@@ -10,8 +10,8 @@ from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Flag, Integer, RawTable, Text
 from spatial_shrimp.frame.standard import SEED
-from spatial_shrimp.io.cell_maps import read_cells_table
-from spatial_shrimp.io.nursery_records import Records
+from spatial_shrimp.io.forcing.nursery_records import Records
+from spatial_shrimp.io.inputs.cell_maps import read_cells_table
 from spatial_shrimp.io.saved_arrays import SavedArrays
 from spatial_shrimp.models.nursery.parameters import Calendar, NurseryParameters
 from spatial_shrimp.models.nursery.runs import MAX_REPLICATES, Runs

@@ -6,10 +6,10 @@ from typing import Literal
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, File, Integer, Number, Option, RawTable, Text
-from spatial_shrimp.io.forcing import read_temperature, read_tide
-from spatial_shrimp.io.nursery_records import Record, Records, flooding_record
-from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters, read_toml
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.forcing.nursery_records import Record, Records, flooding_record
+from spatial_shrimp.io.forcing.read import read_temperature, read_tide
+from spatial_shrimp.io.parameters import load_preset, read_toml
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.models.nursery.parameters import PRESET, NurseryParameters
 
 SOURCE = (
@@ -103,11 +103,7 @@ def preset() -> NurseryParameters:
 
 def read_species(job: Job) -> NurseryParameters:
     """The preset, under the parameter file, under the options."""
-    if job["parameters"]:
-        source = job.source("parameters")
-        parameters = read_parameters(source, NurseryParameters, preset_values(PRESET))
-    else:
-        parameters = preset()
+    parameters = job.preset(PRESET, NurseryParameters)
     given = {"edge_m": job["marsh_edge"], "edge_year": job["marsh_edge_year"]}
     marsh = replace(parameters.marsh, **{key: it for key, it in given.items() if it is not None})
     parameters = replace(parameters, marsh=marsh)

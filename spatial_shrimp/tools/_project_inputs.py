@@ -8,15 +8,15 @@ import numpy as np
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.job import Job
-from spatial_shrimp.io import forecast_tables as tables
-from spatial_shrimp.io.class_scales import ClassScales, class_maps, read_class_scales
-from spatial_shrimp.io.density_map import DensityMap, read_density_map
-from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters
+from spatial_shrimp.io.inputs import forecast_tables as tables
+from spatial_shrimp.io.inputs.class_scales import ClassScales, class_maps, read_class_scales
+from spatial_shrimp.io.inputs.density_map import DensityMap, read_density_map
+from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.models.cohort.population import MAX_SPREAD, Population, check_mortality
 from spatial_shrimp.models.cohort.recruitment import RecruitmentFit, fit_recruitment
 from spatial_shrimp.models.cohort.species import Species
 from spatial_shrimp.models.cohort.start import Start
-from spatial_shrimp.report.project import Threshold
+from spatial_shrimp.report.project.page import Threshold
 
 PRESET = "ghost-shrimp-cohort"
 RIVALS = (
@@ -55,9 +55,7 @@ def check_options(job: Job) -> None:
 
 
 def read_species(job: Job) -> Species:
-    if job["parameters"]:
-        return read_parameters(job.source("parameters"), Species, preset_values(PRESET))
-    return load_preset(PRESET, Species)
+    return job.preset(PRESET, Species)
 
 
 def read_population(

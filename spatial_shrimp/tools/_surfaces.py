@@ -10,8 +10,8 @@ from spatial_shrimp.common import Progress
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, Flag, Integer, Number
 from spatial_shrimp.frame.tool import Headline, Output
-from spatial_shrimp.io.geotiff import write_raster
-from spatial_shrimp.io.table import Table
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.io.writers import write_layer
 from spatial_shrimp.spatial.crs import crs_label
 from spatial_shrimp.spatial.idw import MAX_NEIGHBOURS, MAX_POWER

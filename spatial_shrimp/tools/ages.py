@@ -8,9 +8,9 @@ from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, File, Flag, Integer, Number
 from spatial_shrimp.frame.summary import SUMMARY, read_summary
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.animals import Animals, read_animals, read_totals
-from spatial_shrimp.io.table import Table
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.inputs.animals import Animals, read_animals, read_totals
+from spatial_shrimp.io.tables.read import read_table
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.report.ages import ages_report
 from spatial_shrimp.survey.ages import estimate_ages, guess_bin_label

@@ -16,11 +16,11 @@ from spatial_shrimp.frame.options import (
 )
 from spatial_shrimp.frame.standard import SEED, WORK_CRS
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.table import Table
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.tables.read import read_table
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.io.writers import write_csv
-from spatial_shrimp.report.assess import assess_report, density_unit
+from spatial_shrimp.report.assess.page import assess_report, density_unit
 from spatial_shrimp.survey.abundance import MAX_RESAMPLES
 from spatial_shrimp.survey.groups import split
 from spatial_shrimp.survey.series import Series, assess_series

@@ -8,8 +8,8 @@ from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Column, Integer, Vector
 from spatial_shrimp.frame.standard import SEED, WORK_CRS
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.table import Table
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.report.design import cores_report
 from spatial_shrimp.spatial.crs import metric_crs, to_crs
 from spatial_shrimp.survey.core_sites import choose_cores

@@ -6,16 +6,16 @@ from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, Table
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.nursery_field import read_recaptures
-from spatial_shrimp.io.nursery_records import pond_records
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.forcing.nursery_records import pond_records
+from spatial_shrimp.io.inputs.nursery_field import read_recaptures
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.ponds import check_growth
 from spatial_shrimp.models.nursery.season import Forcing
 from spatial_shrimp.report.nursery.growth import growth_report
 from spatial_shrimp.report.nursery.model import reconstruction_note
-from spatial_shrimp.spatial.habitat_classes import ZONES
+from spatial_shrimp.spatial.habitat.classes import ZONES
 from spatial_shrimp.tools._nursery_weather import (
     DETAILS,
     RECORDS,

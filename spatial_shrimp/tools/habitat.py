@@ -15,13 +15,13 @@ from spatial_shrimp.frame.options import (
 )
 from spatial_shrimp.frame.standard import WORK_CRS
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io import cell_maps
-from spatial_shrimp.io.cell_maps import CELLS_FILE, COVER_FILE, HABITAT_FILE, SALINITY_FILE
+from spatial_shrimp.io.inputs import cell_maps
+from spatial_shrimp.io.inputs.cell_maps import CELLS_FILE, COVER_FILE, HABITAT_FILE, SALINITY_FILE
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.report.habitat import habitat_report, salinity_report
-from spatial_shrimp.spatial import habitat_classes as classes
-from spatial_shrimp.spatial.habitat import HabitatMap
-from spatial_shrimp.spatial.habitat_cells import habitat_areas, tabulate_cells
+from spatial_shrimp.spatial.habitat import classes
+from spatial_shrimp.spatial.habitat.cells import habitat_areas, tabulate_cells
+from spatial_shrimp.spatial.habitat.mapping import HabitatMap
 from spatial_shrimp.tools._habitat_layers import read_bay, zone_salinity
 
 MAX_CELL_M = 10_000

@@ -6,7 +6,7 @@ from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Column, Number, Text, Vector
 from spatial_shrimp.frame.standard import WORK_CRS
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.points import read_points
+from spatial_shrimp.io.geo.points import read_points
 from spatial_shrimp.report.interpolate import interpolate_report
 from spatial_shrimp.spatial.surface import box_around, grid_over, interpolate
 from spatial_shrimp.survey.groups import about, split, with_groups

@@ -22,8 +22,12 @@ from spatial_shrimp.frame.options import (
 )
 from spatial_shrimp.frame.standard import SEED
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.matrices import read_landings, read_matrix, read_matrix_like, read_start
-from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters
+from spatial_shrimp.io.inputs.matrices import (
+    read_landings,
+    read_matrix,
+    read_matrix_like,
+    read_start,
+)
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.models.matrix import eigen, fishery, landings, uncertainty
 from spatial_shrimp.models.matrix.life_cycle import STAGES, rate_name
@@ -82,9 +86,7 @@ def _from_matrix(job: Job) -> Findings:
 
 def _from_rates(job: Job) -> Findings:
     preset = job["preset"] or "tokyo-bay"
-    stock = load_preset(preset, fishery.Stock)
-    if job["parameters"]:
-        stock = read_parameters(job.source("parameters"), fishery.Stock, preset_values(preset))
+    stock = job.preset(preset, fishery.Stock)
     start = _start(job, STAGES, stock.start_vector)
     stock = stock.changed(job["set"]).starting_from(start)
     fit = _fit_landings(job, stock) if job["landings"] else None

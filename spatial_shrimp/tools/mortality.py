@@ -9,9 +9,9 @@ from spatial_shrimp.frame import options
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, Integer, NumberOrColumn
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.animals import optional_column, read_numbers
-from spatial_shrimp.io.table import Table
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.inputs.animals import optional_column, read_numbers
+from spatial_shrimp.io.tables.read import read_table
+from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.report.mortality import mortality_report
 from spatial_shrimp.survey.catch_curves.catch import OLDEST_AGE

@@ -18,10 +18,16 @@ from spatial_shrimp.frame.options import (
     Vector,
 )
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.cell_maps import COVER_FILE, HABITAT_FILE, SALINITY_FILE, CellMaps, find_maps
-from spatial_shrimp.io.geotiff import write_raster
-from spatial_shrimp.io.nursery_field import read_survey
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.geo.vectors import read_vector
+from spatial_shrimp.io.inputs.cell_maps import (
+    COVER_FILE,
+    HABITAT_FILE,
+    SALINITY_FILE,
+    CellMaps,
+    find_maps,
+)
+from spatial_shrimp.io.inputs.nursery_field import read_survey
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.models.nursery.maps import ProductionMap, map_production
 from spatial_shrimp.models.nursery.scenario import MAX_SEA_LEVEL_M, MAX_SHIFT_DAYS, Scenario
@@ -30,7 +36,7 @@ from spatial_shrimp.models.nursery.survey import check_survey
 from spatial_shrimp.report.nursery.model import model_section
 from spatial_shrimp.report.nursery.production import production_report
 from spatial_shrimp.report.nursery.survey import survey_section
-from spatial_shrimp.spatial.habitat_classes import ZONES
+from spatial_shrimp.spatial.habitat.classes import ZONES
 from spatial_shrimp.tools._nursery_bay import BAY, EXAMPLE_BAY, RUNNING, read_bay, start_runs
 from spatial_shrimp.tools._nursery_weather import DETAILS, SOURCE, preset
 

@@ -15,8 +15,8 @@ from spatial_shrimp.frame.options import (
 )
 from spatial_shrimp.frame.standard import SEED
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.monitoring import read_prey, read_shrimp, read_trials
-from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters
+from spatial_shrimp.io.inputs.monitoring import read_prey, read_shrimp, read_trials
+from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.models.predation.checks import left_out_errors
 from spatial_shrimp.models.predation.control import FEWEST_DRAWS, MOST_DRAWS
@@ -32,12 +32,8 @@ PRESET = "north-inlet"
 
 def run(job: Job) -> None:
     job.step("Reading the samples", until=0.05)
-    preset = given = load_preset(PRESET, PredationParameters)
-    if job["parameters"]:
-        given = read_parameters(
-            job.source("parameters"), PredationParameters, preset_values(PRESET)
-        )
-    given = given.changed(job["set"])
+    preset = load_preset(PRESET, PredationParameters)
+    given = job.preset(PRESET, PredationParameters).changed(job["set"])
     sigmoid = _fit_trials(job) if job["trials"] else None
     shrimp = read_shrimp(
         job.source("shrimp"), job["date"], job["catch"], job["area_swept"], job["efficiency"]

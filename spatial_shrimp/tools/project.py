@@ -9,11 +9,11 @@ from spatial_shrimp.common import Floats
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.standard import SEED
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.forecast_tables import read_leases, read_treatments
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.inputs.forecast_tables import read_leases, read_treatments
 from spatial_shrimp.io.writers import write_csv, write_layer
 from spatial_shrimp.models.cohort.forecast import NO_TREATMENT, Forecast, project
-from spatial_shrimp.report.project import project_report
+from spatial_shrimp.report.project.page import project_report
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.tools import _project_inputs as inputs
 from spatial_shrimp.tools._project_options import PLACES, RATES, START, THRESHOLD

@@ -12,10 +12,9 @@ from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, File, Integer, Number, Table, Text
 from spatial_shrimp.frame.standard import SEED
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io import stage_series as reader
-from spatial_shrimp.io.parameters import load_preset, preset_values, read_parameters
-from spatial_shrimp.io.stage_draws import SavedDraws
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.inputs import stage_series as reader
+from spatial_shrimp.io.inputs.stage_draws import SavedDraws
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.writers import write_csv
 from spatial_shrimp.models.stages import problem
 from spatial_shrimp.models.stages.fit import (
@@ -30,7 +29,7 @@ from spatial_shrimp.models.stages.result import ModelFit
 from spatial_shrimp.models.stages.samples import monthly_densities
 from spatial_shrimp.models.stages.series import StageSeries, make_series
 from spatial_shrimp.models.stages.structure import MODELS, LifeHistory, choose_models
-from spatial_shrimp.report.stages import stages_report
+from spatial_shrimp.report.stages.page import stages_report
 
 PRESET = "brown-shrimp-stages"
 
@@ -62,10 +61,7 @@ def run(job: Job) -> None:
 
 
 def _life_history(job: Job) -> LifeHistory:
-    if job["parameters"] is None:
-        life = load_preset(PRESET, LifeHistory)
-    else:
-        life = read_parameters(job.source("parameters"), LifeHistory, preset_values(PRESET))
+    life = job.preset(PRESET, LifeHistory)
     job.chose("life_history", asdict(life))
     return life
 

@@ -6,11 +6,16 @@ from statistics import fmean, median
 
 import pandas as pd
 import pytest
+from pyproj import CRS
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io import gaps
-from spatial_shrimp.io.forcing import read_salinity, read_temperature, read_tide
+from spatial_shrimp.io.forcing import gaps
+from spatial_shrimp.io.forcing.read import read_temperature, read_tide
+from spatial_shrimp.io.inputs.salinity import read_stations
 from spatial_shrimp.io.source import Source
+from spatial_shrimp.spatial.grid import Grid
+
+BAY = Grid(CRS(32615), west=300_000, north=3_250_000, cell_size=100, width=9, height=9)
 
 
 @pytest.fixture
@@ -132,11 +137,13 @@ def test_logger_is_four_hours_behind_utc(file, warned, kind, place, first):
 def test_sonde(file):
     source = file("swmp_sonde.csv")
     passed = [row for row in rows(source)[1:] if row[11].startswith("<0>")]
-    salinity = read_salinity(source, utc_offset=-6)
+    readings = read_stations([source], BAY)
+    salinity = readings.salinity
     assert len(salinity) == len(passed) == 5333
     assert salinity.mean() == pytest.approx(fmean(float(row[10]) for row in passed))
-    assert (salinity.index[0], salinity.iloc[0]) == (utc("2021-07-02 06:00"), 7.9)
+    assert readings.loc[0, ["year", "month", "salinity"]].to_list() == [2021, 7, 7.9]
     water = read_temperature(source, kind="water", utc_offset=-6)
+    assert water.index[0] == utc("2021-07-02 06:00")
     assert water.to_list() == [float(row[6]) for row in passed]
     with pytest.raises(InputError, match="no column of air temperature"):
         read_temperature(source, kind="air")

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.gaps import daily_temperature, hourly_temperature, hourly_tide
-from spatial_shrimp.io.nursery_records import Record, Records
+from spatial_shrimp.io.forcing.gaps import daily_temperature, hourly_temperature, hourly_tide
+from spatial_shrimp.io.forcing.nursery_records import Record, Records
 from spatial_shrimp.io.source import Source
 
 

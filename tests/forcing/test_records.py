@@ -1,9 +1,14 @@
 import pandas as pd
 import pytest
+from pyproj import CRS
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.forcing import read_salinity, read_temperature, read_tide
+from spatial_shrimp.io.forcing.read import read_temperature, read_tide
+from spatial_shrimp.io.inputs.salinity import read_stations
 from spatial_shrimp.io.source import Source
+from spatial_shrimp.spatial.grid import Grid
+
+BAY = Grid(CRS(32615), west=300_000, north=3_250_000, cell_size=100, width=9, height=9)
 
 HOURS = pd.date_range("2011-04-20 12:00", periods=3, freq="h", tz="UTC")
 
@@ -118,7 +123,8 @@ def test_predictions_alone_are_used_with_a_warning(saved, warned):
     ],
 )
 def test_flagged_values_are_left_out(saved, warned, header, values):
-    assert read_salinity(saved(header, "2011-04-20 {h}:00,{v}", values)).to_list() == [7, 8]
+    readings = read_stations([saved(header, "2011-04-20 {h}:00,{v}", values)], BAY)
+    assert readings.salinity.to_list() == [7, 8]
     assert "flagged as bad or suspect (rows 3)" in warned[0]
 
 

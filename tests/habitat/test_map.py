@@ -8,11 +8,11 @@ import shapely
 from shapely.affinity import rotate
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.spatial import habitat_distance
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat import change_marsh, map_habitat
-from spatial_shrimp.spatial.habitat_cells import habitat_areas
-from spatial_shrimp.spatial.habitat_classes import EDGE, MARSH
+from spatial_shrimp.spatial.habitat import distance as habitat_distance
+from spatial_shrimp.spatial.habitat.cells import habitat_areas
+from spatial_shrimp.spatial.habitat.classes import EDGE, MARSH
+from spatial_shrimp.spatial.habitat.mapping import change_marsh, map_habitat
 from validation.habitat_shapes import EAST, NORTH, SHAPES, UTM, basin_depth, basin_grid
 
 STRIP = Grid(UTM, 0, 100, 10, 100, 10)

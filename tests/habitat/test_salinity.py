@@ -4,11 +4,11 @@ import pytest
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat import map_habitat
-from spatial_shrimp.spatial.habitat_cells import tabulate_cells
-from spatial_shrimp.spatial.habitat_classes import month_in
+from spatial_shrimp.spatial.habitat.cells import tabulate_cells
+from spatial_shrimp.spatial.habitat.classes import month_in
+from spatial_shrimp.spatial.habitat.mapping import map_habitat
+from spatial_shrimp.spatial.habitat.salinity import zones_from_stations, zones_from_surfaces
 from spatial_shrimp.spatial.idw import Idw
-from spatial_shrimp.spatial.salinity import zones_from_stations, zones_from_surfaces
 
 GRID = Grid("EPSG:26915", 0, 10, 10, 300, 1)
 

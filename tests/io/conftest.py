@@ -7,7 +7,7 @@ import textwrap
 import pytest
 
 from spatial_shrimp.io.source import Source
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.tables.read import read_table
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from affine import Affine
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io import limits
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.vectors import read_vector
 
 
 def declare_unpacked_size(path, member, size):
@@ -50,11 +50,11 @@ def test_each_refusal_comes_under_a_cap_on_memory_and_time(tmp_path, child):
     lines = child("""
         import resource, sys
         from pathlib import Path
-        import spatial_shrimp.io.layers, spatial_shrimp.io.workbooks
+        import spatial_shrimp.io.geo.layers, spatial_shrimp.io.tables.workbooks
         from spatial_shrimp.errors import InputError
-        from spatial_shrimp.io.rasters import open_raster
+        from spatial_shrimp.io.geo.rasters import open_raster
         from spatial_shrimp.io.source import Source
-        from spatial_shrimp.io.vectors import read_vector
+        from spatial_shrimp.io.geo.vectors import read_vector
 
         held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (held + 300_000_000,) * 2)

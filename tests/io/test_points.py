@@ -5,7 +5,7 @@ import shapely
 from numpy.testing import assert_allclose
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.points import read_points
+from spatial_shrimp.io.geo.points import read_points
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pyproj import CRS, Transformer
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io import rasters
-from spatial_shrimp.io.geotiff import write_raster
-from spatial_shrimp.io.rasters import open_raster
+from spatial_shrimp.io.geo import rasters
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.geo.rasters import open_raster
 from spatial_shrimp.spatial.grid import Grid
 
 GRID = Grid(CRS(32610), 417000, 4941040, 10, 6, 4)

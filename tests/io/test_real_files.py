@@ -6,9 +6,9 @@ import shapely
 from numpy.testing import assert_allclose
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.tables import read_table
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.geo.vectors import read_vector
+from spatial_shrimp.io.tables.read import read_table
 
 
 def test_the_seine_workbook_agrees_with_pandas(shared, source):

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.io.source import Source
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.writers import write_csv
 
 NAMES = ["site", "date", "value"]

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.tables import read_cells, read_table
+from spatial_shrimp.io.tables.read import read_cells, read_table
 
 CLEAN = "site,year,count\nBaía,2019,12.5\n007,2019,0\nC,2020,1500\n"
 BODY = CLEAN.partition("\n")[2]

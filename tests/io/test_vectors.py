@@ -11,9 +11,9 @@ import shapely
 from pyproj import CRS
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.tables import read_cells, read_table
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.geo.vectors import read_vector
+from spatial_shrimp.io.tables.read import read_cells, read_table
 
 BED = shapely.box(-124.05, 44.61, -124.04, 44.62)
 SITE = shapely.Point(-124.045, 44.615)

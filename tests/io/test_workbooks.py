@@ -9,7 +9,7 @@ import xlwt
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.tables.read import read_table
 
 DAY = datetime(2019, 4, 3, 6)
 ROWS = [["Survey"], [], ["site", "date", "n"], ["007", DAY, 1.234], [12, DAY, "2,5"]]

@@ -8,8 +8,8 @@ import pyogrio
 import pytest
 import shapely
 
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.writers import safe_name, write_csv, write_gpx, write_layer
 
 AWKWARD = ["=1+1", "+A1", "-bed", "@SUM(A1)", "'=kept", "a;=1+1", '<b>&"Baía"', "-5"]
@@ -74,7 +74,7 @@ def test_a_full_disk_raises_and_leaves_no_file(child):
         import resource, signal, sys
         from pathlib import Path
         import geopandas as gpd, numpy as np, shapely
-        from spatial_shrimp.io.geotiff import write_raster
+        from spatial_shrimp.io.geo.geotiff import write_raster
         from spatial_shrimp.io.writers import write_csv, write_gpx, write_layer
         from spatial_shrimp.spatial.grid import Grid
 

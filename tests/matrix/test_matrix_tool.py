@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.matrices import read_landings, read_matrix, read_start
+from spatial_shrimp.io.inputs.matrices import read_landings, read_matrix, read_start
 from spatial_shrimp.io.source import Source
 
 ENTRIES = [[0, 2.5], [0.25, 0.5]]

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io.monitoring import read_prey, read_shrimp
+from spatial_shrimp.io.inputs.monitoring import read_prey, read_shrimp
 from spatial_shrimp.io.source import Source
 
 

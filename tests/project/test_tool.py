@@ -8,8 +8,8 @@ import rasterio
 from pyproj import CRS
 from shapely import box
 
-from spatial_shrimp.io.density_map import read_density_map
-from spatial_shrimp.io.geotiff import write_raster
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.inputs.density_map import read_density_map
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.grid import Grid
 

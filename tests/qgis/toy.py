@@ -9,10 +9,10 @@ from pyproj import CRS
 
 from spatial_shrimp.frame import options as kinds
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
-from spatial_shrimp.io.geotiff import write_raster
-from spatial_shrimp.io.points import read_points
-from spatial_shrimp.io.rasters import open_raster
-from spatial_shrimp.io.vectors import read_vector
+from spatial_shrimp.io.geo.geotiff import write_raster
+from spatial_shrimp.io.geo.points import read_points
+from spatial_shrimp.io.geo.rasters import open_raster
+from spatial_shrimp.io.geo.vectors import read_vector
 from spatial_shrimp.io.writers import write_layer
 from spatial_shrimp.spatial.grid import Grid
 

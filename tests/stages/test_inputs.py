@@ -8,9 +8,9 @@ import pytest
 
 from scripts.samples.stages import STAGES
 from spatial_shrimp.errors import InputError
-from spatial_shrimp.io import stage_series as reader
+from spatial_shrimp.io.inputs import stage_series as reader
 from spatial_shrimp.io.source import Source
-from spatial_shrimp.io.tables import read_table
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.models.stages.samples import monthly_densities
 from spatial_shrimp.models.stages.series import make_series
 

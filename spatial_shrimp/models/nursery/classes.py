@@ -1,6 +1,6 @@
 """The nine places where a shrimp can be: three habitats by three salinity zones."""
 
-from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat.classes import HABITATS, ZONES
 
 MARSH, EDGE, OPEN = (HABITATS.index(name) for name in ("marsh", "edge", "open"))
 """Positions in arrays, which count from 0 where the maps' codes count from 1."""

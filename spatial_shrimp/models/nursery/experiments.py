@@ -17,7 +17,7 @@ from spatial_shrimp.models.nursery.runs import Question, Runs, answer
 from spatial_shrimp.models.nursery.scenario import BASELINE, SCALES, Scenario
 from spatial_shrimp.models.nursery.season import Forcing, make_seasons
 from spatial_shrimp.models.nursery.tables import Ledger, change, standard_error
-from spatial_shrimp.spatial.habitat_classes import ZONES
+from spatial_shrimp.spatial.habitat.classes import ZONES
 
 MAX_SCENARIOS = 10_000
 VARIABLES = (*SCALES, "salinity", "shift_days", "sea_level")

@@ -9,9 +9,9 @@ import pandas as pd
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.spatial.grid import Grid
-from spatial_shrimp.spatial.habitat import HabitatMap
-from spatial_shrimp.spatial.habitat_cells import habitat_hectares
-from spatial_shrimp.spatial.habitat_classes import SalinityZones, band_name
+from spatial_shrimp.spatial.habitat.cells import habitat_hectares
+from spatial_shrimp.spatial.habitat.classes import SalinityZones, band_name
+from spatial_shrimp.spatial.habitat.mapping import HabitatMap
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from spatial_shrimp.models.nursery.conditions import (
 from spatial_shrimp.models.nursery.doubts import datum_doubts
 from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.season import Forcing, Weather, cut_weather
-from spatial_shrimp.spatial.habitat_classes import ZONES
+from spatial_shrimp.spatial.habitat.classes import ZONES
 
 RECAPTURE_COLUMNS = ("pond", "tagged", "recaptured", "tagged_mm", "recaptured_mm")
 MAX_PONDS = 30

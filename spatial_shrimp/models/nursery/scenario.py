@@ -10,7 +10,7 @@ import pandas as pd
 from spatial_shrimp.errors import InputError, suggest
 from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.season import Season, class_areas
-from spatial_shrimp.spatial.habitat_classes import ZONES
+from spatial_shrimp.spatial.habitat.classes import ZONES
 
 SCALES = ("growth", "mortality", "movement", "tide", "air")
 MAX_FACTOR = 10

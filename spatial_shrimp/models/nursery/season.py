@@ -10,7 +10,7 @@ from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.models.nursery.classes import EDGE, MARSH
 from spatial_shrimp.models.nursery.parameters import Calendar
-from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat.classes import HABITATS, ZONES
 
 CELL_COLUMNS = ("year", "month", "habitat", "zone", "area_ha")
 FIRST_YEAR, LAST_YEAR = 1700, 2250

@@ -13,7 +13,7 @@ from spatial_shrimp.models.nursery.conditions import flooding, water_temperature
 from spatial_shrimp.models.nursery.parameters import NurseryParameters
 from spatial_shrimp.models.nursery.runs import Outcome
 from spatial_shrimp.models.nursery.season import Season
-from spatial_shrimp.spatial.habitat_classes import HABITATS, ZONES
+from spatial_shrimp.spatial.habitat.classes import HABITATS, ZONES
 
 
 def standard_error(replicates: Floats) -> Any:

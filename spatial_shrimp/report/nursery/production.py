@@ -16,7 +16,7 @@ from spatial_shrimp.report.maps import colour_bar, draw_raster, map_panels
 from spatial_shrimp.report.nursery.model import HIGHER_WATER
 from spatial_shrimp.report.page import Page
 from spatial_shrimp.report.words import large, number, percent
-from spatial_shrimp.spatial.habitat_classes import HABITAT_COLOURS, HABITATS, ZONE_COLOURS, ZONES
+from spatial_shrimp.spatial.habitat.classes import HABITAT_COLOURS, HABITATS, ZONE_COLOURS, ZONES
 
 HABITAT_NAMES = dict(zip(HABITATS, ("Marsh", "Edge water", "Open water"), strict=True))
 ZONE_NAMES = {zone: f"{zone.capitalize()} salinity" for zone in ZONES}

@@ -1,0 +1,1 @@
+"""Records of tide, temperature and salinity. `read.py` is the way in."""

@@ -1,0 +1,1 @@
+"""Each method's own files, turned into what its science takes."""

@@ -1,0 +1,152 @@
+"""A whole file's columns, and what they show about how its numbers and dates are spelled."""
+
+import re
+import unicodedata
+from functools import cached_property
+
+import numpy as np
+
+from spatial_shrimp.common import Bools
+from spatial_shrimp.errors import InputError, counted, some
+from spatial_shrimp.io.source import Source
+from spatial_shrimp.io.tables.cells import Cells, Texts
+from spatial_shrimp.io.tables.dates import orders_shown
+from spatial_shrimp.io.tables.numerals import (
+    MISSING_CODES,
+    MISSING_WORDS,
+    is_missing,
+    is_number,
+    marks_shown,
+)
+
+# Begins with a letter, but is not a coordinate such as N 44 37.1 or a date such as June 3, 2019.
+_NAME = re.compile(r"(?![NSEW] ?\d+[°. ]|[A-Za-z]{3,9}[ -][\d, ]*\d\d$)[^\W\d]")
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first"}
+
+
+def fold(name: str) -> str:
+    """A name without the differences that mean nothing: case, spaces and underscores."""
+    return re.sub(r"[\s_\u200b]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+class Columns:
+    """Shared by a table and every selection from it, so that all read a cell the same way."""
+
+    def __init__(self, source: Source, names: list[str], cells: Cells) -> None:
+        self.source, self.cells = source, cells
+        self.places: dict[str, int] = {}
+        self._typed_as: dict[str, str] = {}
+        self._blanks: dict[str, Bools] = {}
+        self._marks: dict[str, set[str]] = {}
+        self._orders: dict[str, set[str]] = {}
+        self._warned: set[str] = set()
+        for place, typed in enumerate(" ".join(name.split()) for name in names):
+            if typed or (cells.text[:, place] != "").any():
+                name = typed or f"column {place + 1}"
+                while name in self.places:
+                    name += f" (column {place + 1})"
+                self.places[name], self._typed_as[name] = place, typed or name
+
+    def find(self, wanted: str) -> str | None:
+        """The column of this name. Two that differ are refused, since either might be meant."""
+        exact = [name for name, typed in self._typed_as.items() if typed == wanted]
+        alike = exact or [n for n, typed in self._typed_as.items() if fold(typed) == fold(wanted)]
+        if any((self.text(name) != self.text(alike[0])).any() for name in alike[1:]):
+            raise InputError(
+                f"{self.source.name} has {len(alike)} columns named '{wanted}' (columns "
+                f"{some(self.places[name] + 1 for name in alike)}). Rename all but one."
+            )
+        return alike[0] if alike else wanted if wanted in self.places else None
+
+    def text(self, name: str) -> Texts:
+        return self.cells.text[:, self.places[name]]
+
+    def typed(self, name: str) -> Bools:
+        return self.cells.typed[:, self.places[name]]
+
+    def warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            self.source.warn(message)
+
+    def blank(self, name: str) -> Bools:
+        """Empty cells and missing values. Among names, NA is a name like any other."""
+        if name not in self._blanks:
+            self._blanks[name] = self._find_blanks(name)
+        return self._blanks[name]
+
+    def _find_blanks(self, name: str) -> Bools:
+        cells = self.text(name).tolist()
+        missing = set()
+        if not MISSING_WORDS.isdisjoint(map(str.casefold, cells)):
+            missing = set(filter(is_missing, set(cells)))
+        if missing - {""}:
+            others = [cell for cell in cells if cell not in missing][:1000]
+            if sum(map(bool, map(_NAME.match, others))) > len(others) / 2:
+                missing = {""}
+        if codes := MISSING_CODES.intersection(cells):
+            self.warn(
+                f"{self.source.name}, column '{name}': {some(sorted(codes))} was read as a missing "
+                f"value, in {counted(sum(cell in codes for cell in cells), 'row')}."
+            )
+        missing |= codes
+        if not missing:
+            return np.zeros(len(cells), bool)
+        return np.fromiter((cell in missing for cell in cells), bool, len(cells))
+
+    def marks(self, name: str) -> set[str]:
+        """The decimal marks that a column proves."""
+        if name not in self._marks:
+            self._marks[name] = marks_shown(self.text(name)[~self.typed(name)])
+        return self._marks[name]
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        """The marks that the columns of numbers prove. A note such as "1,2" proves nothing."""
+        proving = [name for name in self.places if self.marks(name)]
+        samples = {name: self.text(name)[:1000].tolist() for name in proving}
+        return {
+            mark
+            for name, cells in samples.items()
+            if all(is_number(cell) or is_missing(cell) for cell in cells)
+            for mark in self.marks(name)
+        }
+
+    def decimal_mark(self, name: str, cell: str) -> str | None:
+        """How to read a cell such as 1.234: by its column, by --decimal, then by the file."""
+        given = {self.source.decimal} if self.source.decimal else set()
+        marks = self.marks(name) or given or self._file_marks
+        if not marks:
+            # Where the comma is the decimal mark, spreadsheets part cells with semicolons or tabs.
+            return "point" if "." in cell and self.cells.delimiter not in (";", "\t") else None
+        if len(marks) > 1:
+            return "point" if len(self.marks(name)) > 1 else None  # The table refuses the mix.
+        mark = min(marks)
+        is_thousands = (mark == "point") == ("," in cell)
+        # --decimal covers every input, and may have been meant for another.
+        agreed = marks == given and self._file_marks <= given and self.cells.delimiter != ","
+        if is_thousands and not agreed:
+            self.warn(
+                f"{self.source.name}, column '{name}': {cell} was read as "
+                f"{re.sub('[.,]', '', cell)}, taking the decimal mark to be a {mark}."
+            )
+        return mark
+
+    def orders(self, name: str) -> set[str]:
+        """The orders of day and month that a column proves."""
+        if name not in self._orders:
+            self._orders[name] = orders_shown(self.text(name).tolist())
+        return self._orders[name]
+
+    def date_order(self, name: str, cell: str) -> str | None:
+        """How to read a cell such as 03/04/2019: by its column, then by --date-order."""
+        given, place = self.source.date_order, f"{self.source.name}, column '{name}'"
+        if self.orders(name):
+            shown = min(self.orders(name))
+            if given not in (None, shown):
+                self.warn(f"{place}: the dates can only be {_ORDER_NAMES[shown]}, not {given}.")
+            return shown
+        if given is None and "." in cell:
+            self.warn(f"{place}: dates with dots were read day first. --date-order changes that.")
+            return "dmy"
+        return given
