@@ -33,7 +33,10 @@ def test_a_summary_of_format_1_still_reruns(run_tool, tool):
     assert saved["format"] == 1
     for then, now in zip(saved["results"], again.results, strict=True):
         # The bootstrap's draws may change with NumPy's version.
-        assert {name: now[name] for name in then} == pytest.approx(then, rel=0.05)
+        for name, value in then.items():
+            tolerance = 0.05 if any(word in name for word in ("sd", "ci_", "share_from")) else 1e-6
+            near = pytest.approx(value, rel=tolerance) if isinstance(value, float) else value
+            assert now[name] == near, name
 
 
 @pytest.mark.parametrize("file", sorted(HERE.glob("format_1/*.toml")), ids=lambda it: it.stem)

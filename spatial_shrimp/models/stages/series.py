@@ -48,7 +48,8 @@ class StageSeries:
     def table(self) -> pd.DataFrame:
         """A row for each month, in the form that the tool reads."""
         table = pd.DataFrame(self.density.T, self.months, list(self.stages))
-        table = table.assign(detection_limit=self.limit).join(self.covariates, rsuffix="_covariate")
+        table = table.assign(detection_limit=self.limit)
+        table = table.join(self.covariates.rename(columns={it: f"{it}_covariate" for it in table}))
         return table.to_timestamp().rename_axis("date").reset_index()
 
     def standard_covariates(self, months: pd.PeriodIndex) -> Floats:
