@@ -68,7 +68,7 @@ def _beside_jags(section: Section) -> None:
         "JAGS fits SDS to the same 130 months, with the same priors and the same treatment of "
         f"zeros. It runs two chains at once, each for {JAGS_BURN_IN:,} iterations of burn-in and "
         f"{JAGS_DRAWS:,} draws. Most of our default run is the fixed cost of starting, so the "
-        "target is judged on a run about as long as JAGS's. A small ESS is itself a rough "
+        "target is judged on a longer run, shown beside it. A small ESS is itself a rough "
         "estimate, and so are the ratios."
     )
 

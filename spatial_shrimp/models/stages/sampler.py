@@ -5,7 +5,6 @@ so it is compiled once for all models, chains and series of a size.
 """
 
 import math
-import os
 import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -41,11 +40,10 @@ class Stretch(NamedTuple):
 
 
 def one_thread_per_chain() -> None:
-    """Stop JAX from spreading each chain's tiny steps over threads, which doubles their cost.
+    """Have JAX run each chain's stretch when its thread calls, and not through one queue.
 
     It holds for the whole process, and only if called before JAX first computes anything.
     """
-    os.environ.setdefault("PJRT_NPROC", "1")
     jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 
