@@ -11,12 +11,23 @@ PREFACE = f"""
 
 `make bench` writes this page; `make bench TOPICS=idw` rewrites one section. Peers run on the same
 machine in the same run. Times are wall-clock times, and memory is the peak resident size of the
-largest process. The peers are Debian's `gdal-bin`, `r-cran-gstat` and `jags`.
+largest process. On a shared machine, times vary up to twofold between runs.
+The peers are Debian's `gdal-bin`, `r-cran-gstat` and `jags`.
 
 Machine: {os.cpu_count()} cores, {platform.machine()}, {platform.system()}, \
 Python {platform.python_version()}.
 """
-ORDER = ("idw", "assess", "project", "habitat", "nursery", "stages", "reading")
+ORDER = (
+    "idw",
+    "assess",
+    "project",
+    "habitat",
+    "nursery",
+    "matrix",
+    "stages",
+    "predation",
+    "reading",
+)
 
 if __name__ == "__main__":
     update(benchmarks, ROOT / "docs" / "benchmarks.md", PREFACE, ORDER)

@@ -123,7 +123,7 @@ def _whole(section: Section, case: Case) -> dict[str, object]:
 
 
 def _growth(section: Section, case: Case, side: int) -> dict[str, object]:
-    usage = case.ours(side)
+    usage = min((case.ours(side) for _ in range(2)), key=lambda it: it.seconds)
     return {
         "Cells (million)": f"{side**2 / 1e6:.0f}",
         "Time (s)": f"{usage.seconds:.1f}",

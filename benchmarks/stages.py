@@ -67,8 +67,8 @@ def _beside_jags(section: Section) -> None:
     section.text(
         "JAGS fits SDS to the same 130 months, with the same priors and the same treatment of "
         f"zeros. It runs two chains at once, each for {JAGS_BURN_IN:,} iterations of burn-in and "
-        f"{JAGS_DRAWS:,} draws. Most of our default run is the fixed cost of starting, so the "
-        "target is judged on a longer run, shown beside it. A small ESS is itself a rough "
+        f"{JAGS_DRAWS:,} draws. Most of our default run is the fixed cost of starting, so a "
+        "longer run is shown beside it. A small ESS is itself a rough "
         "estimate, and so are the ratios."
     )
 
@@ -88,7 +88,11 @@ def _beside_jags(section: Section) -> None:
             (f"Ours, `--draws {LONG_DRAWS}`", long),
         )
     )
-    section.text(section.target("At least 30 times JAGS's ESS per second", lead(long) >= 30) + ".")
+    verdicts = [
+        section.target(name, lead(it) >= 30)
+        for name, it in (("by default", usual), ("on the longer run", long))
+    ]
+    section.text(f"At least 30 times JAGS's ESS per second, {'; '.join(verdicts)}.")
 
 
 def _children_cpu() -> float:
