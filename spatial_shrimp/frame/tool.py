@@ -68,6 +68,8 @@ class Tool:
     name: str
     title: str
     group: Group
+    place: int = 0
+    """Within a group, tools are listed by this and then by name."""
     help: str
     """What to give and what comes back, in paragraphs of plain text."""
     source: str = ""

@@ -63,7 +63,7 @@ def choose_cores(
         burrows=np.nan,
         shrimp=np.nan,
     )
-    unused = int(np.count_nonzero(values)) - np.count_nonzero(values[main + spare])
+    unused = int(np.count_nonzero(values) - np.count_nonzero(values[main + spare]))
     warnings = _cautions(strata, len(queues), short, backups, len(spare), unused)
     return CorePlan(cores, _describe(values, stratum, main, spare), stratum, warnings)
 

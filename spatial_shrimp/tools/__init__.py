@@ -38,7 +38,7 @@ def all_tools() -> list[Tool]:
     ordered = []
     while waiting.is_active():
         ready += waiting.get_ready()
-        ready.sort(key=lambda name: (list(Group).index(tools[name].group), name))
+        ready.sort(key=lambda name: (list(Group).index(tools[name].group), tools[name].place, name))
         ordered.append(tools[ready.pop(0)])
         waiting.done(ordered[-1].name)
     return ordered

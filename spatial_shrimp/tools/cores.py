@@ -83,6 +83,7 @@ TOOL = Tool(
     name="cores",
     title="Core sites",
     group=Group.PLAN,
+    place=1,
     help=(
         "Give the field sheet with its burrow counts. The sites are sorted into strata of about "
         "equal size, and a few are drawn at random from each. Back-ups from the dense strata are "

@@ -60,6 +60,7 @@ TOOL = Tool(
     name="experiment",
     title="Nursery experiments",
     group=Group.NURSERY,
+    place=1,
     help=(
         "Give the inputs of the nursery tool, and a ready-made experiment or values to vary. "
         "'sensitivity' moves five rates and inputs by 10% each way and tries each salinity, as in "

@@ -76,6 +76,7 @@ TOOL = Tool(
     name="growth",
     title="Mark-recapture growth",
     group=Group.NURSERY,
+    place=2,
     help=(
         "Give one row for each recaptured shrimp: pond, tagged and recaptured (dates), tagged_mm "
         "and recaptured_mm. You get each pond's growth, with ANOVA and Tukey's test.\n\n"
