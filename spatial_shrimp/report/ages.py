@@ -153,14 +153,14 @@ def _animals_section(page: Page, groups: Groups) -> None:
 
 def _numbers_section(page: Page, numbers: pd.DataFrame) -> None:
     page.section("Numbers at age")
-    years = list(numbers.groupby("year", sort=False, dropna=False))
+    years = list(numbers.groupby(numbers["year"].fillna(""), sort=False))
     figure, axes = panels(min(len(years), MOST_PANELS), height=2.4, sharey=True)
     unit, word = (1e6, " (millions)") if numbers["number"].max() > 1e6 else (1, "")
     for ax, (year, rows) in zip(axes, years, strict=False):
         errors = np.sqrt(rows["variance"])
         reach = np.array([np.minimum(errors, rows["number"]), errors]) / unit
         ax.bar(rows["age"], rows["number"] / unit, yerr=reach, color=BLUE, ecolor=BLACK)
-        ax.set(title="" if pd.isna(year) else year, xlabel="Age (years)", ylabel=f"Number{word}")
+        ax.set(title=year, xlabel="Age (years)", ylabel=f"Number{word}")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     page.figure(figure, "The assessed total, less any unaged juveniles, ± one standard error.")
     if len(years) > MOST_COLUMNS:
