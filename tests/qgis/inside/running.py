@@ -42,8 +42,10 @@ def named(name):
 
 
 def alive(pid):
-    status = Path(f"/proc/{pid}/stat")
-    return status.exists() and status.read_text().split()[2] != "Z"
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] not in "ZX"
+    except OSError:
+        return False
 
 
 class Canceller:
@@ -59,8 +61,11 @@ class Canceller:
             log.cancel()
 
     def check(self):
-        assert time.monotonic() - self.when < 2
+        # A killed worker lingers until the system next schedules it.
+        while any(map(alive, self.pids)) and time.monotonic() - self.when < 2:
+            time.sleep(0.01)
         assert not any(map(alive, self.pids))
+        assert time.monotonic() - self.when < 2
 
 
 def check_results_load_named_styled_and_in_order(tmp):
