@@ -18,6 +18,11 @@ def no_progress(share: float) -> None:
     """The default for callers who do not watch."""
 
 
+def part_of(progress: Progress, done: int, count: int) -> Progress:
+    """The progress of one of `count` equal parts, after `done` others."""
+    return lambda share: progress((done + share) / count)
+
+
 def natural_order(label: str) -> tuple[int, float | list[float | str], str]:
     """A sort key: numbers by value, then names with "site 2" before "site 10"."""
     if re.fullmatch(r"-?\d+(\.\d+)?", label):

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from spatial_shrimp.common import Progress, no_progress
+from spatial_shrimp.common import Progress, no_progress, part_of
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.spatial.bed import Bed, Edge, make_bed
 from spatial_shrimp.spatial.surface import grid_over
@@ -84,10 +84,7 @@ def assess_series(
 
     surveys = {}
     for done, (group, part) in enumerate(parts.items()):
-
-        def advance(share: float, done: int = done) -> None:
-            progress((done + share) / len(parts))
-
+        advance = part_of(progress, done, len(parts))
         with about(group):
             surveys[group] = assess(
                 part, beds[group], cores=lines[group], grid=grid, progress=advance, **settings

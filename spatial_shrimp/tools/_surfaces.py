@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from spatial_shrimp.common import Progress
+from spatial_shrimp.common import part_of
 from spatial_shrimp.frame.job import Job
 from spatial_shrimp.frame.options import Choice, Column, Flag, Integer, Number
 from spatial_shrimp.frame.tool import Headline, Output
@@ -134,13 +134,9 @@ def write_surfaces(
     record_choices(job, "neighbours", {group: it.neighbours for group, it in surfaces.items()})
 
     progress = job.step("Writing the map", until=0.85)
-
-    def band_progress(done: int) -> Progress:
-        return lambda share: progress((done + share) / len(surfaces))
-
     path = job.output(file, title=title, unit=unit, band=len(surfaces))
     bands = {
-        group or title: surface.strips(band_progress(done))
+        group or title: surface.strips(part_of(progress, done, len(surfaces)))
         for done, (group, surface) in enumerate(surfaces.items())
     }
     named_tags = {group or title: own for group, own in (tags or {}).items()}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from spatial_shrimp.common import Floats, Progress, no_progress
+from spatial_shrimp.common import Floats, Progress, no_progress, part_of
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.models.stages import predict
 from spatial_shrimp.models.stages.cautions import cautions
@@ -80,7 +80,7 @@ def fit_stages(
     for done, problem in enumerate(problems):
         name = problem.model.name
         if (draws := store.get(name)) is None:
-            part = _part_of(progress, done, len(problems))
+            part = part_of(progress, done, len(problems))
             store[name] = draws = load_sampler().sample(problem, sampling, part)
         fits[name] = _describe(problem, draws, forecast_months, sampling.seed)
         progress((done + 1) / len(problems))
@@ -98,10 +98,6 @@ def load_sampler() -> ModuleType:
             '`pip install ".[bayes]"` in the Spatial Shrimp folder, or in QGIS run the setup '
             "algorithm with the Bayesian extra."
         ) from error
-
-
-def _part_of(progress: Progress, done: int, count: int) -> Progress:
-    return lambda share: progress((done + share) / count)
 
 
 def _describe(problem: Problem, draws: Draws, forecast_months: int, seed: int) -> ModelFit:
