@@ -79,8 +79,8 @@ def run() -> Section:
         section.table([row for case in cases for row in _kernels(section, case)])
         section.text(
             "Whole processes, on 16 million cells, both writing a tiled, compressed GeoTIFF. Ours "
-            "also cross-validates and writes its report. Compiled code is already cached, which "
-            "costs the first run after an install about ten seconds."
+            "also cross-validates and writes its report. Compiled code is already cached."
+            " The first run after an install is slower."
         )
         cases[0].ours(100)
         section.table([_whole(section, case) for case in cases])
