@@ -115,7 +115,8 @@ def run_patches(
     )
     yields = np.zeros_like(kinds.recruits)
     days = _days(season, parameters, levels * HEIGHT_STEP_M)
-    _run_kinds(kinds, days, _lives(parameters), tally, sizes, yields)
+    room = np.empty((3, len(days.month)))
+    _run_kinds(kinds, days, _lives(parameters), tally, sizes, yields, room)
     emigrants = np.bincount(owner, (recruits * yields[kind]).sum(axis=1), 2 * count)
     return emigrants.astype(float).reshape(2, count)
 
@@ -174,13 +175,22 @@ def _lives(parameters: NurseryParameters) -> Lives:
 
 @njit(cache=True, nogil=True)
 def _run_kinds(
-    kinds: Kinds, days: Days, lives: Lives, tally: Floats, sizes: Floats, yields: Floats
+    kinds: Kinds,
+    days: Days,
+    lives: Lives,
+    tally: Floats,
+    sizes: Floats,
+    yields: Floats,
+    room: Floats,
 ) -> None:
-    """`yields` gets the emigrants of each kind, if all of a month's recruits were of that kind."""
+    """`yields` gets the emigrants of each kind, if all of a month's recruits were of that kind.
+
+    `room` holds the cohorts while they live. Making arrays here would slow the compiling.
+    """
     step_mm = (lives.emigration_mm - lives.recruit_mm) / LENGTH_STEPS
     size_effect, grams, month_of = lives.size_effect, lives.grams, days.month
     count = len(month_of)
-    length, alive, weight = np.empty(count), np.empty(count), np.empty(count)
+    length, alive, weight = room[0], room[1], room[2]
     for kind in range(len(kinds.step)):
         step, level = kinds.step[kind], kinds.level[kind]
         entry, growth, hazard = lives.entry[step], lives.growth[step], lives.hazard[step]

@@ -7,6 +7,7 @@ keeps the mean length exact and spreads lengths slightly more than the random ba
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.nursery.model.classes import PLACES
@@ -78,7 +79,7 @@ def _run_day(
             _grow(moved[place, :LENGTH_CLASSES], steps[hour, place], numbers[place])
 
 
-@njit(cache=True)
+@register_jitable
 def _move(numbers: Floats, move: Ints, entry: float, moved: Floats) -> None:
     moved.fill(0.0)
     for place in range(PLACES):
@@ -90,7 +91,7 @@ def _move(numbers: Floats, move: Ints, entry: float, moved: Floats) -> None:
             _add(numbers[place], entry, moved[enter])
 
 
-@njit(cache=True)
+@register_jitable
 def _die(numbers: Floats, risk: Floats, dead: Floats) -> None:
     for i in range(len(numbers)):
         deaths = numbers[i] * risk[i]
@@ -98,7 +99,7 @@ def _die(numbers: Floats, risk: Floats, dead: Floats) -> None:
         numbers[i] = numbers[i] - deaths if numbers[i] > NEGLIGIBLE else 0.0
 
 
-@njit(cache=True)
+@register_jitable
 def _grow(numbers: Floats, step: float, grown: Floats) -> None:
     whole = int(step)
     part = step - whole
@@ -111,7 +112,7 @@ def _grow(numbers: Floats, step: float, grown: Floats) -> None:
         between[i] = part * behind[i] + (1 - part) * ahead[i]
 
 
-@njit(cache=True)
+@register_jitable
 def _add(source: Floats, share: float, target: Floats) -> None:
     for i in range(len(source)):
         target[i] += share * source[i]

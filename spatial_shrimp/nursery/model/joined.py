@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
@@ -56,27 +55,22 @@ def _bridged(bodies: Ints, water: Bools, cells: Ints, fringe: Ints, widest: int)
     Land cover shows a bridge as land, like a dike. But a dike runs along the side of a basin, while
     a bridge crosses the end of a long channel, and tidal marsh grows beyond it.
     """
-    facing = np.array(_facing(bodies, water, widest) + _facing(bodies.T, water.T, widest), int)
-    pairs, span = np.unique(np.sort(facing.reshape(-1, 2)), axis=0, return_counts=True)
+    facing = np.vstack([_facing(bodies, water, widest), _facing(bodies.T, water.T, widest)])
+    pairs, span = np.unique(np.sort(facing), axis=0, return_counts=True)
     lesser = np.where(cells[pairs[:, 0]] < cells[pairs[:, 1]], *pairs.T)
     bridges = pairs[(cells[lesser] >= CHANNEL * span**2) & (fringe[lesser] >= span**2)]
     links = coo_array((np.ones(len(bridges)), tuple(bridges.T)), shape=(len(cells),) * 2)
     return connected_components(links, directed=False)[1]
 
 
-@njit(cache=True, nogil=True)
-def _facing(bodies: Ints, water: Bools, widest: int) -> list[tuple[int, int]]:
-    """Each pair of bodies, once for each column in which `widest` cells or fewer part them."""
-    pairs = []
-    last_row, last_body = np.full(water.shape[1], -widest - 2), np.zeros(water.shape[1], np.int32)
-    for row in range(water.shape[0]):
-        for column in range(water.shape[1]):
-            if water[row, column]:
-                body = bodies[row, column]
-                if body != last_body[column] and row - last_row[column] <= widest + 1:
-                    pairs.append((last_body[column], body))
-                last_row[column], last_body[column] = row, body
-    return pairs
+def _facing(bodies: Ints, water: Bools, widest: int) -> Ints:
+    """Each pair of bodies, once for each row in which `widest` cells or fewer part them."""
+    rows, columns = np.divmod(np.flatnonzero(np.diff(water)), max(water.shape[1] - 1, 1))
+    # Along a row, a bank where the water ends is followed by one where it starts again.
+    gap = water[rows, columns][:-1] & (np.diff(rows) == 0) & (np.diff(columns) <= widest)
+    rows, last_wet, last_dry = rows[:-1][gap], columns[:-1][gap], columns[1:][gap]
+    pairs = np.column_stack([bodies[rows, last_wet], bodies[rows, last_dry + 1]])
+    return pairs[pairs[:, 0] != pairs[:, 1]]
 
 
 def without(habitat: HabitatMap, cells: Bools) -> HabitatMap:

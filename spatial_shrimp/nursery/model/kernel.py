@@ -8,9 +8,10 @@ seed meet the same luck, which makes their difference far less noisy than either
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from numpy import uint64
 
-from spatial_shrimp.common import Floats
+from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.nursery.model.classes import PLACES
 from spatial_shrimp.nursery.model.conditions import GROWTH_BITS
 from spatial_shrimp.nursery.model.rates import Rates
@@ -31,7 +32,7 @@ DEATH_BITS, MOVE_BITS = 32, 20
 ARRIVAL_WORD, SETTLE_WORD, ZONE_WORD, FIRST_HOUR_WORD = 0, 1, 2, 16
 
 
-@njit(cache=True, inline="always")
+@register_jitable
 def _word(stream: uint64, n: int) -> uint64:
     """The n-th output of SplitMix64 (Steele, Lea and Flood 2014) from the state `stream`."""
     z = stream + uint64(n + 1) * uint64(0x9E3779B97F4A7C15)
@@ -40,12 +41,12 @@ def _word(stream: uint64, n: int) -> uint64:
     return z ^ (z >> uint64(31))
 
 
-@njit(cache=True, inline="always")
+@register_jitable
 def _uniform(stream: uint64, n: int) -> float:
     return float(_word(stream, n) >> uint64(11)) / 2.0**53
 
 
-@njit(cache=True)
+@register_jitable
 def _choose(chances: Floats, draw: float) -> int:
     """Rounding can leave `draw` past the end; then it is the last option that has a chance."""
     chosen = 0
@@ -58,7 +59,6 @@ def _choose(chances: Floats, draw: float) -> int:
     return chosen
 
 
-@njit(cache=True, nogil=True)
 def run_replicate(
     rates: Rates, shrimp: int, key: uint64, detail: bool, tally: Floats, sizes: Floats
 ) -> None:
@@ -66,22 +66,38 @@ def run_replicate(
 
     Without `detail`, the living are counted on the last day only.
     """
-    month_of, base_growth = rates.month, rates.base_growth
-    # Flat tables and unsigned indices spare the inner loop its multiplications and sign checks.
-    move, growth = rates.move.ravel(), rates.growth.ravel()
-    days = len(month_of)
+    # Work on whole arrays stays out of the compiled loop, where it would take long to compile.
     entry = np.ceil(rates.entry * 2.0**MOVE_BITS).astype(np.uint64)
     # Most draws clear the worst risk that any shrimp runs, and need no power to be raised.
-    longest = rates.emigration_mm + growth.max() * base_growth.max()
+    longest = rates.emigration_mm + rates.growth.max() * rates.base_growth.max()
     worst = max(rates.recruit_mm**rates.size_exponent, longest**rates.size_exponent)
     safe = uint64(min(worst * rates.hazard.max(), 1.0) * 2.0**DEATH_BITS + 1)
+    # Flat tables and unsigned indices spare the inner loop its multiplications and sign checks.
+    flat = rates._replace(move=rates.move.ravel(), growth=rates.growth.ravel())
+    _run_lives(flat, entry, safe, shrimp, key, detail, tally, sizes)
+
+
+@njit(cache=True, nogil=True)
+def _run_lives(
+    rates: Rates,
+    entry: Ints,
+    safe: uint64,
+    shrimp: int,
+    key: uint64,
+    detail: bool,
+    tally: Floats,
+    sizes: Floats,
+) -> None:
+    month_of, base_growth, move, growth = rates.month, rates.base_growth, rates.move, rates.growth
+    days, first_day = len(month_of), -1
     class_mm = (rates.emigration_mm - rates.recruit_mm) / SIZE_CLASSES
 
     for number in range(shrimp):
         stream = _word(key, number)
-        # Each takes its own equal slice of the recruitment curve.
+        # Each takes its own equal slice of the recruitment curve, so they arrive in order.
         quantile = (number + _uniform(stream, ARRIVAL_WORD)) / shrimp
-        first_day = np.searchsorted(rates.arrived, quantile, side="right") - 1
+        while first_day < days and rates.arrived[first_day + 1] <= quantile:
+            first_day += 1
         if not 0 <= first_day < days:
             continue
         month = month_of[first_day]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 from scipy import ndimage
 
 from spatial_shrimp.common import Bools, Floats, Ints
@@ -49,9 +50,11 @@ def sum_blocks(habitat: HabitatMap, heights: Floats | None, marsh: Marsh) -> Blo
     """
     grid, side = habitat.grid, block_side(habitat)
     sums = np.zeros((6, -(-grid.height // side), -(-grid.width // side)), np.float32)
-    heights = np.zeros((0, 0), np.float32) if heights is None else heights
+    heights = np.ascontiguousarray([[]] if heights is None else heights, np.float32)
     scale = marsh.nearness_m / grid.cell_size
-    _sum_cells(habitat.habitat, habitat.cover, heights, side, scale, sums)
+    # One type and layout for every map, so that the loop is compiled only once.
+    codes, cover = (np.ascontiguousarray(it, np.uint8) for it in (habitat.habitat, habitat.cover))
+    _sum_cells(codes, cover, heights, side, scale, sums)
     if scale >= FINE:
         sums[3], sums[5] = _by_distance(habitat, heights, side, scale, sums[0].shape)
     # The usual marsh is a band along a straight shore, beside edge water of the full width.
@@ -114,37 +117,38 @@ def _sum_cells(
             sums[code - 1, y, x] += 1
             if code != MARSH:
                 continue
-            west, east = (
-                _band(cover, row, column, 0, -1, scale),
-                _band(cover, row, column, 0, 1, scale),
-            )
-            north, south = (
-                _band(cover, row, column, -1, 0, scale),
-                _band(cover, row, column, 1, 0, scale),
-            )
-            if west + east + north + south == 0:
+            # The marsh behind the west and east sides, and behind the north and south sides.
+            band_x = band_y = 0.0
+            sides_x = sides_y = 0
+            for face in range(4):
+                way = 2 * (face % 2) - 1
+                down, across = (0, way) if face < 2 else (way, 0)
+                if _cover_at(cover, row + down, column + across) <= MARSH:
+                    continue
+                band = _band(cover, row, column, down, across, scale)
+                if across:
+                    band_x, sides_x = band_x + band, sides_x + 1
+                else:
+                    band_y, sides_y = band_y + band, sides_y + 1
+            if sides_x + sides_y == 0:
                 continue
             # A slanting shore is a staircase of cells, and as long as its steps' diagonals.
-            near = math.hypot(west + east, north + south)
+            near = math.hypot(band_x, band_y)
             sums[3, y, x] += near
-            sums[4, y, x] += math.hypot(
-                np.sign(west) + np.sign(east), np.sign(north) + np.sign(south)
-            )
+            sums[4, y, x] += math.hypot(sides_x, sides_y)
             if heights.size:
                 sums[5, y, x] += near * heights[row, column]
 
 
-@njit(cache=True, inline="always")
+@register_jitable
 def _cover_at(cover: Ints, row: int, column: int) -> int:
     inside = 0 <= row < cover.shape[0] and 0 <= column < cover.shape[1]
     return cover[row, column] if inside else NONE
 
 
-@njit(cache=True, inline="always")
+@register_jitable
 def _band(cover: Ints, row: int, column: int, down: int, across: int, scale: float) -> float:
-    """The cells of marsh that count behind one side of a cell, if water lies on that side."""
-    if _cover_at(cover, row + down, column + across) <= MARSH:
-        return 0.0
+    """The cells of marsh that count behind a side of a cell that faces water."""
     run, behind = 0, MARSH
     while behind == MARSH and run < 20 * scale:
         run += 1
