@@ -96,12 +96,13 @@ def run() -> Section:
         for (what, cells), (seconds, memory) in measured.items()
     )
     seconds, memory = measured["Whole command", CELLS]
+    quick = seconds < 15 and memory < 1000
     ratio = measured["Plain NumPy loop", CELLS][0] / measured["Engine", CELLS][0]
     section.text(
         f"The engine is {ratio:.0f} times as fast as the loop. Their maps differ by at most "
         f"{gaps[0]:.1g} per m² and {gaps[1]:.1g} in chance "
-        f"({section.target('the same maps', bool(gaps.max() < 1e-3))}). The command at {CELLS:,} "
-        f"cells, {section.target('under 15 s and 1 GB', seconds < 15 and memory < 1000)}."
+        f"({section.target('the same maps', bool(gaps.max() < 1e-3))}). At {CELLS:,} cells, "
+        f"{section.target('the whole command takes under 15 s and 1 GB', quick)}."
     )
     return section
 
@@ -140,7 +141,8 @@ def _from_a_survey(section: Section, folder: Path) -> None:
         f"Four yearly surveys of a synthetic bed of {exact.shape[1]:,} cells and 16 leases are "
         f"forecast for {YEARS} years in {RUNS} runs, with the map's error. The engine reads the "
         "assessment, learns recruitment and patches, and makes every year's map of chances. The "
-        "peer is a plain NumPy loop, which only counts the same runs in every cell."
+        "peer is a plain NumPy loop that is handed the engine's runs, and only counts those that "
+        "are over the threshold in each cell."
     )
     section.table(
         [
@@ -157,7 +159,7 @@ def _from_a_survey(section: Section, folder: Path) -> None:
     section.text(
         f"The two give chances that differ by {100 * gaps.mean():.1f} points on average, and by "
         f"under {100 * np.quantile(gaps, 0.99):.1f} in 99% of cells. "
-        f"The command, {section.target('under 15 s and 1 GB', quick)}."
+        f"{section.target('The whole command takes under 15 s and 1 GB', quick)}."
     )
 
 

@@ -22,8 +22,8 @@ def run() -> Section:
     _ocean_shrimp(section)
     _tied_and_free(section)
     section.text(
-        "The paper's own lipofuscin fits, juvenile shares and sex ratios are "
-        f"{Status.NOT_REPRODUCED}: its measurements are not published."
+        "Bosley and others' own lipofuscin fits, juvenile shares and sex ratios are "
+        f"{Status.NOT_REPRODUCED}: their measurements are not published."
     )
     return section
 
@@ -49,13 +49,14 @@ def _pike(section: Section) -> None:
                 "Deviance (df), mixdist": f"{deviance:.4f} ({peer['df'].iloc[0]})",
                 "Ours": f"{ours.deviance:.4f} ({ours.df})",
                 "Largest gap in a mean (cm)": f"{gap:.4f}",
-                "In its standard error": f"{np.abs(ours.mean_se / peer['mu.se'] - 1).max():.1%}",
+                "Gap in its error": f"{np.abs(ours.mean_se / peer['mu.se'] - 1).max():.1%}",
                 "Mark": Status.agrees(close),
             }
         )
     section.heading("Pike")
     section.text(
-        "Macdonald and Pitcher's (1979) 523 pike, in 2 cm bins, beside mixdist 0.5-5. We give no "
+        "Macdonald and Pitcher's (1979) 523 pike, in 2 cm bins, are compared with R's mixdist "
+        "0.5-5. We give no "
         f"starting values. {section.target('Deviance within 0.01 and means within 0.05', met)}."
     )
     section.table(rows)
@@ -140,6 +141,7 @@ def _tied_and_free(section: Section) -> None:
     section.text(
         f"{SAMPLES} synthetic samples of 200 adults for each row, with a true rate drawn from "
         "1.43 ± 0.06. The error is the root mean square over the proportions of ages 2 to 7. The "
-        "free fit has six classes and bins of 0.2, as in the paper, but our starting values."
+        "free fit has six classes and bins of 0.2, as in Bosley and others' paper, but it uses our "
+        "starting values."
     )
     section.table(rows)

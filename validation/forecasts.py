@@ -64,14 +64,16 @@ def _simulated(section: Section, leases: pd.DataFrame) -> None:
     studies = leases.drop_duplicates(["truth", "study"])
     section.text(
         f"We simulated {STUDIES} beds for each of three truths, without the forecast's own code. "
-        f"Each was surveyed for 1 to {MOST_SURVEYS} years, with 100 quadrats, 10 cores and 200 "
+        "Recruits settle in patches that persist, or in patches of which half are new each year, "
+        "or evenly. "
+        f"Each bed was surveyed for 1 to {MOST_SURVEYS} years, with 100 quadrats, 10 cores and 200 "
         "animals a year. The surveys went through `assess`, `ages`, `mortality` and `project`, and "
         "the bed's 16 leases were then followed for three years. Mortality is from 45% to 75% a "
         "year, and the standard deviation of recruitment is from 0.5 to 1.5 times its mean. Half "
         "of the beds lie about a threshold of 10 burrows per m², and half about 100. All settings "
         f"are the defaults, except for that threshold and for cells of {CELL_SIZE} m, which save "
-        f"time. `assess` refused {3 * STUDIES - len(studies)} of the surveys. In "
-        f"{(~studies.had_mortality).sum()} more the animals gave no mortality, and the preset's "
+        f"time. `assess` refused {3 * STUDIES - len(studies)} of the beds' surveys. For "
+        f"{(~studies.had_mortality).sum()} beds the animals gave no mortality, so the preset's "
         "was used. The forecast's priors were chosen on other beds from the same simulator."
     )
     section.heading("Bands and chances")
@@ -93,9 +95,9 @@ def _simulated(section: Section, leases: pd.DataFrame) -> None:
         rows.append({"Truth": truth, "Year": year, **_scores(mean), "Targets": "; ".join(targets)})
     section.table(rows)
     section.text(
-        "The leases of a bed share their good and poor years, so each share held is uncertain by "
-        "about 2 points. The next table has years 1 to 3 of all the truths, by the number of "
-        "surveys that the forecast was given."
+        "The leases of a bed share their good and poor years, so how often a band holds is "
+        "uncertain by about 2 points. The next table has years 1 to 3 of all the truths, by the "
+        "number of surveys that the forecast was given."
     )
     ahead = leases[leases.years_ahead > 0]
     by_surveys = ahead.groupby("surveys").mean(numeric_only=True)
@@ -109,9 +111,12 @@ def _simulated(section: Section, leases: pd.DataFrame) -> None:
     section.heading("Reliability")
     _draw_reliability(leases)
     section.blocks.append(f"![The chance given, against the share that came true]({DIAGRAM})")
+    low = leases[(leases.years_ahead >= 2) & (leases.chance_over < 0.25)]
     section.text(
         "Leases are grouped by the chance that they were given, and larger dots hold more leases. "
-        "On the diagonal, a chance of 30% comes true 30% of the time."
+        "On the diagonal, a chance of 30% comes true 30% of the time. Two or three years ahead, "
+        f"the chances under 25% averaged {low.chance_over.mean():.0%}, and {low.over.mean():.0%} "
+        "of those leases turned out to be over the threshold."
     )
 
 
@@ -148,7 +153,8 @@ def _routes(section: Section, gaps: list[float]) -> None:
         f"For {len(gaps)} of those beds we assessed the same quadrats with their cores and "
         "without, and forecast each, once with recruitment learnt and once with none. The largest "
         f"difference in any lease's chance, in any year, was {100 * max(gaps):.1f} points "
-        f"({section.target('within 10 points', max(gaps) <= 0.1)})."
+        f"({section.target('within 10 points', max(gaps) <= 0.1)}). Both routes forecast the same "
+        "burrows, so this checks that the cores leave the chances alone, not that they are right."
     )
 
 
@@ -182,7 +188,7 @@ def _northern(section: Section, survey: pd.DataFrame) -> None:
         "NOAA's index of northern shrimp in the Gulf of Maine runs from 1985 to 2007, and ends in "
         "a boom. We added its recruits to its older shrimp, and forecast each year from those "
         "before it. The index has no standard errors, so the default of 20% was used. We have no "
-        "estimate of its mortality, so three are tried."
+        "estimate of its mortality, so three are tried. The errors are in the unit of the index."
     )
     rows = []
     for mortality in (0.3, 0.45, 0.6):

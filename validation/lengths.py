@@ -54,9 +54,9 @@ def _published(section: Section) -> None:
     ]
     section.heading("Published values")
     section.text(
-        "The hake are Kimura's (1980). The two catch curves are of Sparre and Venema's (1998) "
-        "synthetic tables, beside TropFishR 1.6.5. The Chinook salmon are from R's FSA, beside "
-        "`lm`."
+        "The hake are Kimura's (1980). The two values of Z come from Sparre and Venema's (1998) "
+        "synthetic tables, and are compared with TropFishR 1.6.5. The Chinook salmon are from R's "
+        "FSA, and are compared with `lm`."
     )
     section.table(
         {

@@ -81,9 +81,10 @@ def _published(section: Section) -> None:
     ]
     section.heading("Published values")
     section.text(
-        "The paper's numbers at age are not published, so its M and intervals are worked from its "
-        "printed slopes, and its slopes and F tests cannot be checked. The trout (Quinlan 1999, "
-        "ages 2 to 6) and walleye (Quist and others 2004, ages 2 to 10) are beside R's FSA."
+        "The paper is Bosley and others' study of ghost shrimp. Its numbers at age are not "
+        "published, so its M and intervals are worked from its printed slopes, and its slopes and "
+        "F tests cannot be checked. The trout (Quinlan 1999, ages 2 to 6) and walleye (Quist and "
+        "others 2004, ages 2 to 10) are compared with R's FSA."
     )
     section.table(
         {
