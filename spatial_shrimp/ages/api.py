@@ -66,14 +66,14 @@ OPTIONS = (
     Choice(
         "spread",
         "Spread of the classes",
-        "Equal, in proportion to the mean (cv), or free. By default they are equal, unless cv fits "
-        "clearly better.",
+        "The classes' standard deviations may be equal, in proportion to their means (cv), or "
+        "free. By default they are equal, unless cv fits clearly better.",
         choices=("equal", "cv", "free"),
     ),
     Number(
         "bin_width",
         "Bin width",
-        "Fit counts in bins of this width, as the paper did with 0.2. By default the values "
+        "Fit counts in bins of this width. Bosley and others used 0.2. By default the values "
         "themselves are fitted.",
         above=0,
         advanced=True,
@@ -88,7 +88,8 @@ OPTIONS = (
     Flag(
         "free_means",
         "Fit the means freely",
-        "The paper's way: means and spreads are free, and each class is given the nearest age.",
+        "Fit the means and spreads freely, as Bosley and others did, and then give each class the "
+        "nearest age.",
         advanced=True,
     ),
     Integer(
@@ -266,7 +267,7 @@ def estimate_ages(
 def _lengths_warning(column: str, rate: float | None) -> str:
     if rate is None:
         return (
-            f"The classes are of '{column}', a length, and a class of length need not be an age. "
+            f"The classes were fitted to lengths ('{column}'), so they may not be age classes. "
             "For growth and mortality from lengths, use the lengths tool."
         )
     return (

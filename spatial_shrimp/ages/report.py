@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from spatial_shrimp.ages.model.classes import Ages, AgeStructure, NumbersAtAge, classes_and_numbers
 from spatial_shrimp.ages.model.demography import KINDS
 from spatial_shrimp.ages.plots import draw_mixture, draw_numbers, even_edges, unit_of
+from spatial_shrimp.ages.words import first_shown, group_cell
 from spatial_shrimp.groups import Group
 from spatial_shrimp.report.figures import BLUE, GREEN, GREY, ORANGE, panels
 from spatial_shrimp.report.page import Page
@@ -28,8 +29,8 @@ def ages_report(result: Ages | NumbersAtAge, page: Page) -> None:
     groups, value = ages.groups, ages.value
     page.figure(
         _mixture_figure(groups, value),
-        "Bars are the animals, the black line is the fitted mixture, and each thin line is one "
-        f"class with its age above it.{_shown(groups)}",
+        "The age classes. Bars are the animals, the black line is the fitted mixture, and each "
+        f"thin line is one class with its age above it.{first_shown(groups, MOST_PANELS)}",
     )
     if not ages.has_rate:
         page.aside(
@@ -83,14 +84,6 @@ def _classes_answer(ages: Ages) -> str:
     return sentence
 
 
-def _named(group: Group) -> dict[str, str]:
-    return {} if group is None else {"Group": group}
-
-
-def _shown(groups: Groups) -> str:
-    return f" The first {MOST_PANELS} groups are shown." if len(groups) > MOST_PANELS else ""
-
-
 def _plus_minus(value: float, error: float, decimals: int | None = None) -> str:
     if not np.isfinite(value) or (decimals is None and not error > 0):
         return number(value, 4)
@@ -103,7 +96,7 @@ def _class_rows(ages: Ages) -> Iterator[dict[str, object]]:
     for group, structure in ages.groups.items():
         for row in structure.table().to_dict("records"):
             yield {
-                **_named(group),
+                **group_cell(group),
                 "Age": row["age"],
                 "Proportion": _plus_minus(row["proportion"], row["proportion_se"], 3),
                 "Mean": _plus_minus(row["mean"], row["mean_se"]),
@@ -120,7 +113,7 @@ def _fit_section(page: Page, groups: Groups) -> None:
     page.table(
         (
             {
-                **_named(group),
+                **group_cell(group),
                 "Classes": fit.classes if np.isfinite(fit.rate) else len(fit.means),
                 "Spreads": _SPREADS[fit.spread],
                 "BIC": f"{fit.bic:,.1f}",
@@ -133,8 +126,8 @@ def _fit_section(page: Page, groups: Groups) -> None:
             for group, it in groups.items()
             for fit in it.classes.compared
         ),
-        "The fits that were compared. Lower BIC and AIC are better. The deviance sets the counts "
-        "in bins against the fit, and a small p means that they disagree.",
+        "The fits that were compared. Lower BIC and AIC are better. The deviance measures how "
+        "far the fit is from the data, and a small p means that it fits poorly.",
     )
 
 
@@ -145,11 +138,16 @@ def _animals_section(page: Page, groups: Groups) -> None:
         return
     page.section("Sizes and sexes")
     if sized:
-        page.figure(_size_figure(sized), f"Lengths of all the animals.{_shown(sized)}")
+        page.figure(
+            _size_figure(sized), f"Lengths of all the animals.{first_shown(sized, MOST_PANELS)}"
+        )
     rows = []
     for group, structure in groups.items():
         animals = structure.demography
-        row: dict[str, object] = {**_named(group), "Animals": round(float(animals.counts.sum()))}
+        row: dict[str, object] = {
+            **group_cell(group),
+            "Animals": round(float(animals.counts.sum())),
+        }
         if sized:
             row["Juveniles"] = percent(animals.juvenile_share, 1)
             row["Adult length ± SD"] = _plus_minus(*animals.adult_length)
@@ -160,7 +158,7 @@ def _animals_section(page: Page, groups: Groups) -> None:
         rows.append(row)
     limit = next(iter(groups.values())).demography.juvenile_below
     test = " The χ² test is of equal numbers of adult females and males." if sexed else ""
-    page.table(rows, f"Juveniles are shorter than {limit:g}.{test}")
+    page.table(rows, f"Juveniles are those with a length under {limit:g}.{test}")
 
 
 def _numbers_section(page: Page, numbers: pd.DataFrame) -> None:
@@ -171,7 +169,11 @@ def _numbers_section(page: Page, numbers: pd.DataFrame) -> None:
     for ax, (year, rows) in zip(axes, years, strict=False):
         draw_numbers(ax, rows, unit, word)
         ax.set_title(year)
-    page.figure(figure, "The assessed total, less any unaged juveniles, ± one standard error.")
+    page.figure(
+        figure,
+        "The number of animals at each age, ± one standard error. Together they make the assessed "
+        "total, less any juveniles that were not aged.",
+    )
     if len(years) > MOST_COLUMNS:
         page.text("The numbers and their variances are in numbers_at_age.csv.")
         return

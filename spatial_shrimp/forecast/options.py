@@ -22,8 +22,8 @@ RATES = (
     Number(
         "recruitment",
         "Recruitment (per m² a year)",
-        "Shrimp per m² that reach the first age each year, or their mean. By default it is learnt "
-        "from the surveys. With none, it is the 11 of ghost shrimp on Idaho Flats.",
+        "Shrimp per m² that reach the age of recruits in an average year. By default it is learnt "
+        "from the surveys. With no survey it is 11, as for ghost shrimp on Idaho Flats.",
         minimum=0,
     ),
     Table(
@@ -61,15 +61,16 @@ RATES = (
     Text(
         "mortality_group",
         "Group in the mortality table",
-        "If it has several, and none is named as the map's band is.",
+        "Which row to use, if the table has several. By default, the one for the map's year.",
         advanced=True,
     ),
     Choice(
         "projection",
         "Projection",
-        "By default survey, a full forecast with all its errors, or constant if there is no survey "
-        "to start from. The other three are the published projections. Constant has the same "
-        "recruitment every year, cohort has one year of recruits, and stochastic has random ones.",
+        "Survey is a full forecast with all its errors, and is the default if you give a survey. "
+        "The other three are the published projections. Constant, the default otherwise, has the "
+        "same recruitment every year. Cohort has one year of recruits, and stochastic has random "
+        "ones.",
         choices=PROJECTIONS,
         advanced=True,
     ),
@@ -112,14 +113,14 @@ START = (
     Raster(
         "density",
         "Density map",
-        "The assess tool's density.tif. Leave it in its folder, where its error is. Without a "
-        "map, only the bed as a whole is forecast.",
+        "The assess tool's density.tif. Leave it in its folder, so that the map's error is found. "
+        "Without a map, only the bed as a whole is forecast.",
         folder_too=True,
     ),
     Text(
         "band",
         "Band of the map",
-        "Its name or number. By default the latest year, or the last.",
+        "Its name or number. By default the latest year, or else the last band.",
         advanced=True,
     ),
     Table(
@@ -178,8 +179,8 @@ THRESHOLD = (
     Choice(
         "judge_in",
         "Judge a threshold in burrows in",
-        "With burrows, the survey's burrows are forecast too, and set against the threshold. With "
-        "shrimp, the cores' regression turns the threshold into shrimp, intercept and all.",
+        "With burrows, the survey's burrows are forecast too, and compared with the threshold. "
+        "With shrimp, the cores' regression turns the threshold into a density of shrimp.",
         choices=UNITS,
         formerly="shrimp",
         advanced=True,
@@ -207,7 +208,7 @@ PLACES = (
     Number(
         "likely",
         "Chance that counts as likely",
-        "For the first year in which a lease is likely to be over the threshold.",
+        "A lease is called likely to be over the threshold when its chance is at least this.",
         minimum=0.001,
         maximum=1,
         advanced=True,
@@ -215,7 +216,7 @@ PLACES = (
     Number(
         "kill",
         "Share that a treatment kills",
-        "For weighing what one treatment of each lease would buy.",
+        "It is used to work out what treating each lease once would gain.",
         minimum=0,
         maximum=1,
         advanced=True,
@@ -236,7 +237,7 @@ PLACES = (
     Table(
         "multipliers",
         "Multipliers by class",
-        "Your own rows of class, recruitment and mortality. The last multiplies Z.",
+        "Your own rows of class, recruitment and mortality. That of mortality multiplies Z.",
         advanced=True,
     ),
     Text(
@@ -248,9 +249,9 @@ PLACES = (
     Choice(
         "settlement",
         "Where recruits settle",
-        "Even is alike everywhere, and patchy is in proportion to the starting map. Surveyed lets "
-        "patches persist as far as the surveys show that they do. It is the default of the survey "
-        "projection, and even is that of the others.",
+        "Even spreads them over the bed, and patchy follows the starting map. Surveyed lets "
+        "patches persist as far as your surveys show that they do. The default is surveyed in a "
+        "forecast from a survey's map, and otherwise even.",
         choices=("even", "patchy", "surveyed"),
         advanced=True,
     ),

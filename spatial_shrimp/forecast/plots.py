@@ -88,9 +88,9 @@ def past_surveys(past: Hindcast, unit: str) -> Figure:
     rows = past.table
     ax.vlines(rows.year, rows.q05, rows.q95, color=BLUE, alpha=0.25, lw=8, label="90% band")
     ax.plot(rows.year, rows.forecast, "_", color=BLUE, ms=16, mew=2.5, label="forecast")
-    ax.plot(rows.year, rows.no_change, "x", color=ORANGE, label="no change")
+    ax.plot(rows.year, rows.no_change, "x", color=ORANGE, ms=12, mew=1.5, label="no change")
     ax.plot(rows.year, rows.observed, "o", color=BLACK, ms=5, label="surveyed")
-    ax.set_xlim(rows.year.min() - 1, rows.year.max() + 1)
+    ax.set_xlim(rows.year.min() - 0.6, rows.year.max() + 0.6)
     _frame_years(ax, unit.capitalize())
     figure.legend(loc="outside right upper")
     return figure

@@ -69,7 +69,7 @@ TOOL = Tool(
         "Give the density map from assess, the numbers at age from ages and the table from "
         "mortality. Recruitment is learnt from your surveys. You get a map for each year, and the "
         "chance that each cell is over the threshold.\n\n"
-        "Add leases to see each one's chance in each year, and what treating it would buy. Add "
+        "Add leases to see each one's chance in each year, and what treating it would gain. Add "
         "treatments to compare your own plans with doing nothing.\n\n"
         "With no survey, give recruitment and annual mortality to project an empty bed."
     ),
@@ -119,7 +119,7 @@ TOOL = Tool(
         Output("lease_map", "leases.gpkg", "Leases, untreated", style="outline", optional=True),
         Output("lease_table", "leases.csv", "First year over, by lease and plan", optional=True),
         Output("lease_years", "lease_years.csv", "Forecast by lease and year", optional=True),
-        Output("choices", "choices.csv", "What treating each lease would buy", optional=True),
+        Output("choices", "choices.csv", "What treating each lease would gain", optional=True),
         Output("hindcast", "hindcast.csv", "Past surveys, forecast again", optional=True),
         Output("classes", "classes.csv", "Classes and their multipliers", optional=True),
     ),

@@ -60,7 +60,7 @@ OPTIONS = (
         above=0,
         maximum=1e6,
     ),
-    Number("k", "Growth constant K", "For a year. By default it is fitted.", above=0, maximum=50),
+    Number("k", "Growth constant K", "Per year. By default it is fitted.", above=0, maximum=50),
     replace(ASSESSMENT, help=f"{ASSESSMENT.help} With weights, it gives the bed's biomass."),
     Number(
         "t0",
@@ -101,7 +101,8 @@ OPTIONS = (
     Number(
         "bin_width",
         "Bin width",
-        "For the catch curve. By default a table keeps its bins, and single lengths make about 20.",
+        "For the catch curve. By default a table of bins keeps its own, and single lengths "
+        "are put into about 20 bins.",
         above=0,
         advanced=True,
     ),
@@ -117,8 +118,8 @@ OPTIONS = (
     Column(
         "date",
         "Date of sampling",
-        "With no ages, growth comes from modes that move between dates. It is found by default; "
-        "none ignores it.",
+        "With no ages, growth comes from the modes of length as they move between dates. By "
+        "default any column of dates; none ignores it.",
         of="animals",
         advanced=True,
     ),
@@ -167,7 +168,7 @@ def analyse_lengths(
     by
         A column such as the sex or the year, or several. Each of its values gets its own estimates.
     linf, k, t0
-        The growth curve, in the unit of the lengths, for a year, and in years. With `linf` and `k`
+        The growth curve, in the unit of the lengths, per year, and in years. With `linf` and `k`
         nothing is fitted. Otherwise those that you give are held, and the rest are fitted.
     linf_se, k_se
         The standard errors of a given `linf` and `k`, in the same units.

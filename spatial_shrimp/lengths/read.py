@@ -8,7 +8,7 @@ import pandas as pd
 
 from spatial_shrimp.ages.model.mixtures.sample import BinLabel
 from spatial_shrimp.ages.read.animals import read_animals, usual_lengths
-from spatial_shrimp.ages.read.columns import filled, optional_column
+from spatial_shrimp.ages.read.columns import filled, optional_column, unit_of_age
 from spatial_shrimp.ages.read.groups import Grouped
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted
@@ -96,8 +96,9 @@ def read_measured(
     seasons = _seasons(animals.lengths, ages, dates)
     if seasons.any():
         call.note(
-            f"The part of the year that had passed on each '{columns.date}' was added to the whole "
-            f"years in '{columns.age}'. `date='none'` leaves the ages as they are."
+            f"The ages in '{columns.age}' are whole years, so the time of year was added to them: "
+            "an animal of age 1 caught on 1 July is taken as 1.5 years old. To use the ages as "
+            "they are, give `date='none'`."
         )
     measured = Measured(animals, ages, seasons, dates, weights)
     return _on_each_date(call, table, occasions, measured) if occasions else measured
@@ -107,7 +108,9 @@ def _on_each_date(call: Call, table: Table, columns: list[str], measured: Measur
     """The rows of a table that has a column of counts for each date, once for each of those."""
     days = pd.to_datetime([it[:10] for it in columns], format="%Y-%m-%d", errors="coerce")
     if days.hasnans:
-        raise InputError(f"{table.name}: the column '{columns[days.isna().argmax()]}' is no date.")
+        raise InputError(
+            f"{table.name}: the column '{columns[days.isna().argmax()]}' is not a real date."
+        )
     call.note(f"{table.name}: each of the columns named for a date is that day's sample.")
     every = measured.select(np.tile(np.arange(len(table)), len(columns)))
     counts = np.concatenate([filled(table, it) for it in columns])
@@ -119,11 +122,11 @@ def _on_each_date(call: Call, table: Table, columns: list[str], measured: Measur
 
 
 def _ages(call: Call, table: Table, column: str) -> Floats:
-    for unit, in_a_year in _IN_A_YEAR.items():
-        if unit in column.casefold():
-            call.note(f"'{column}' is taken to be in {unit}s. K, t₀ and Z are given in years.")
-            return table.numbers(column, minimum=0, maximum=MAX_AGE * in_a_year) / in_a_year
-    return table.numbers(column, minimum=0, maximum=MAX_AGE)
+    in_a_year = 1.0
+    if unit := unit_of_age(table, column):
+        call.note(f"'{column}' is taken to be in {unit}s. K, t₀ and Z are given in years.")
+        in_a_year = _IN_A_YEAR[unit]
+    return table.numbers(column, minimum=0, maximum=MAX_AGE * in_a_year) / in_a_year
 
 
 def _decimal_years(table: Table, column: str) -> Floats:

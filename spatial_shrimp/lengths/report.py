@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from spatial_shrimp.ages.words import first_shown, group_cell
 from spatial_shrimp.groups import Group
 from spatial_shrimp.io.samples.names import spaced
 from spatial_shrimp.lengths.model.analysis import Lengths, LengthSample
@@ -67,12 +68,14 @@ def lengths_report(result: Lengths, page: Page) -> None:
         page.section("Weight")
         page.figure(
             _figure(result, weighed, draw_weights),
-            f"Weight is a × length to the power b, fitted to their logarithms.{_shown(weighed)}",
+            "Weight is a × length to the power b, fitted to their logarithms."
+            + first_shown(weighed, MOST_PANELS),
         )
         page.table(
             _weight_rows(result, weighed),
-            "The mean weight is of all the animals measured. One that was not weighed is given "
-            "the mean for its length. Biomass assumes that they are a fair sample of the bed.",
+            "The mean weight, ± its standard error, is that of all the animals measured. One that "
+            "was not weighed is given the mean for its length. A biomass assumes that these "
+            "animals are a fair sample of the bed.",
         )
 
 
@@ -81,13 +84,13 @@ def _mortality_section(page: Page, result: Lengths, curves: Groups) -> None:
     page.figure(
         _figure(result, curves, draw_catch_curve, draw_bins),
         "The length-converted catch curve, and the lengths that it comes from. Filled points and "
-        f"blue bars were fitted, and the line has the slope −Z.{_shown(curves)}",
+        f"blue bars were fitted, and the line has the slope −Z.{first_shown(curves, MOST_PANELS)}",
     )
     page.table(
         _mortality_rows(curves),
-        "The first method is the one reported. The errors from lengths allow for that of the "
-        "growth curve, and for unequal broods. Z is an instantaneous rate, and M is the share that "
-        "dies in a year.",
+        "The first method is the one reported. The estimates from lengths allow for the error of "
+        "the growth curve, and for unequal broods. Z is an instantaneous rate, and M is the share "
+        "that dies in a year.",
     )
     page.aside(
         "Both methods from lengths assume that the samples cover the whole year, and that the gear "
@@ -109,12 +112,12 @@ def _growth_section(page: Page, result: Lengths, grown: Groups) -> None:
             _figure(result, fitted, draw_growth),
             "Von Bertalanffy's growth curve."
             + modes * any(it.modes for it in fitted.values())
-            + _shown(fitted),
+            + first_shown(fitted, MOST_PANELS),
         )
     page.table(
         (
             {
-                **_named(group),
+                **group_cell(group),
                 "From": _SOURCES[it.growth.source],
                 "L∞": _estimate(it.growth, "linf"),
                 "K (a year)": _estimate(it.growth, "k"),
@@ -134,14 +137,6 @@ def _estimate(growth: Growth, name: str) -> str:
     return number(value) + (f" ({number(low)} to {number(high)})" if high > low else "")
 
 
-def _named(group: Group) -> dict[str, str]:
-    return {} if group is None else {"Group": group}
-
-
-def _shown(groups: Groups) -> str:
-    return f" The first {MOST_PANELS} groups are shown." if len(groups) > MOST_PANELS else ""
-
-
 def _mortality_rows(curves: Groups) -> Iterator[dict[str, object]]:
     for group, it in curves.items():
         assert it.curve
@@ -152,7 +147,7 @@ def _mortality_rows(curves: Groups) -> Iterator[dict[str, object]]:
         ):
             if rate:
                 yield {
-                    **_named(group),
+                    **group_cell(group),
                     "Method": method,
                     "Z ± standard error": f"{rate.z:.3f} ± {rate.z_se_total:.3f}",
                     "95% interval of Z": "{:.2f} to {:.2f}".format(*rate.z_interval),
@@ -165,7 +160,7 @@ def _weight_rows(result: Lengths, weighed: Groups) -> Iterator[dict[str, object]
         assert it.weight
         found = it.weight.record()
         yield {
-            **_named(group),
+            **group_cell(group),
             "Weighed": found["n_weighed"],
             "a": f"{found['a']:.4g}",
             "b ± standard error": f"{found['b']:.3f} ± {found['b_se']:.3f}",

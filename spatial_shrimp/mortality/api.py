@@ -32,7 +32,8 @@ OPTIONS = (
     Choice(
         "method",
         "Method",
-        "The likelihood keeps empty ages. The log regression is the paper's way.",
+        "The likelihood also uses the ages at which no animal was found. The log regression is "
+        "the method of Bosley and others.",
         choices=("likelihood", "regression", "chapman-robson"),
     ),
     Integer(
@@ -46,8 +47,8 @@ OPTIONS = (
     NumberOrColumn(
         "aged",
         "Animals aged each year",
-        "If the numbers were scaled up from a sample. By default the column n_aged, if there "
-        "is one; else the numbers are the animals aged.",
+        "Give this if the numbers were scaled up from a sample. By default it is the column "
+        "n_aged. With no such column, the numbers are taken as the animals aged.",
         of="numbers",
         advanced=True,
     ),
@@ -61,15 +62,16 @@ OPTIONS = (
     Choice(
         "interval",
         "Regression interval",
-        "Student's t, or the paper's narrower 1.96 standard errors.",
+        "Student's t, or the narrower 1.96 standard errors that Bosley and others used.",
         choices=("t", "normal"),
         advanced=True,
     ),
     Choice(
         "recruitment",
         "Recruitment through the years",
-        "A trend is learnt from the yearly totals, so they must be comparable. By default it is "
-        "allowed for in estimates of abundance, such as those of ages, and not in plain catches.",
+        "A trend is learnt from the yearly totals, so they must be comparable. By default, a "
+        "trend is allowed for in estimates of abundance, such as those from the ages tool, but not "
+        "in plain catches.",
         choices=("trend", "steady"),
         advanced=True,
         formerly="steady",

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from spatial_shrimp.ages.model.classes import Ages
-from spatial_shrimp.ages.read.columns import optional_column, whole
+from spatial_shrimp.ages.read.columns import optional_column, unit_of_age, whole, with_units
+from spatial_shrimp.ages.read.results import check_made_by
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.frame.call import Call
 from spatial_shrimp.groups import Group
@@ -30,26 +31,27 @@ def read_numbers(
     aged: float | str | None,
 ) -> tuple[str, dict[Group, pd.DataFrame], bool]:
     """The table's name, each group's rows, and whether the numbers are called a catch."""
+    check_made_by("numbers", numbers, "ages")
     if isinstance(numbers, Ages):
         if numbers.numbers is None:
             raise InputError(
-                "These ages are shares, and not yet numbers. Give estimate_ages an assessment, or "
-                "pass them through numbers_at_age."
+                "These ages give each age's share of the animals, but not its number. Give "
+                "estimate_ages an `assessment`, or pass its result through numbers_at_age."
             )
         numbers = numbers.numbers
     where = Where(call.settings["where"])
     table = where.filter(read_table(call.source("numbers", numbers)))
     where.check()
     year, by = _year_and_groups(call, table, year, by)
-    age = table.column(age, "age", "age_class", option="age")
+    age = table.column(age, *with_units(table, "age", "age_class"), option="age")
     number = table.column(number, *_NUMBER, option="number")
     if age in (number, year):
         raise InputError(f"{table.name}: '{age}' is the age, and cannot be the number or year too.")
     warn_of_mixed_species(table, by, "catch curve")
-    if unit := re.search("month|week|day", age.casefold()):
+    if unit := unit_of_age(table, age):
         call.warn(
-            f"'{age}' seems to be in {unit[0]}s, but ages are taken as years. If so, Z and the "
-            f"share that dies are for one {unit[0]}, and must not be given to a forecast."
+            f"'{age}' seems to be in {unit}s, but ages are taken as years. If so, Z and the "
+            f"share that dies are for one {unit}, and must not be given to a forecast."
         )
     parts = {group: _rows(it, age, number, year, aged) for group, it in table.groups(by).items()}
     return table.name, parts, bool(re.search("catch|caught|land|harvest", number.casefold()))

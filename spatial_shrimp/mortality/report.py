@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from spatial_shrimp.ages.words import first_shown, group_cell
 from spatial_shrimp.groups import Group, with_groups
 from spatial_shrimp.mortality.model.estimate import Mortalities, Mortality, by_group
 from spatial_shrimp.mortality.model.rate import Rate
@@ -24,16 +25,17 @@ _METHODS = {
 
 def mortality_report(result: Mortality | Mortalities, page: Page) -> None:
     found = by_group(result)
-    shown = f" The first {MOST_PANELS} groups are shown." if len(found) > MOST_PANELS else ""
+    shown = first_shown(found, MOST_PANELS)
     page.figure(
         _curves(found),
-        "Filled points were fitted, hollow ones were not, and × on the axis marks an empty age. "
-        f"The line has the slope −Z, and the band shows that slope's 95% interval.{shown}",
+        "The catch curve. Filled points were fitted, and hollow ones were not. An × on the axis "
+        "marks an age at which some year had no animals. The line has the slope −Z, and the band "
+        f"shows that slope's 95% interval.{shown}",
     )
     page.aside(
         "Z is an instantaneous rate, and can exceed 1. M is the share that dies in a year: "
-        "M = 1 − exp(−Z), apart from small corrections for bias. Forecasts take M. Both count "
-        "animals that leave as dead, and assume one rate for all the ages fitted."
+        "M = 1 − exp(−Z), apart from small corrections for bias. Forecasts use M. Animals that "
+        "leave the bed count as dead, and one rate is assumed for all the ages fitted."
     )
     page.text(_about_recruitment(found))
     page.section("Each method")
@@ -128,7 +130,7 @@ def _method_rows(found: dict[Group, Mortality]) -> Iterator[dict[str, object]]:
         rates = {_METHODS[method]: rate for method, rate in it.rates.items()}
         for method, rate in (rates | _rival_row(it)).items():
             yield {
-                **({} if group is None else {"Group": group}),
+                **group_cell(group),
                 "Method": method,
                 "From age": int(it.fitted.ages[0]),
                 "Instantaneous Z": f"{rate.z:.3f} ± {rate.z_se:.3f}",
@@ -154,8 +156,8 @@ def _regression_tables(page: Page, regressions: Regressions) -> None:
             }
             for name, model in models.items()
         ),
-        f"The paper's three models of log numbers, on {regressions.points} points. A small p means "
-        "that cohorts differ.",
+        f"Bosley and others' three models of log numbers, fitted to {regressions.points} points. A "
+        "small p means that cohorts differ.",
     )
     rows: dict[str, dict[str, str]] = {}
     for name, model in models.items():
@@ -168,7 +170,7 @@ def _regression_tables(page: Page, regressions: Regressions) -> None:
     page.table(
         rows.values(),
         "Coefficients, with standard errors. In the first two models, the slope on age is −Z. "
-        "Cohorts are named for their year of birth, and are set against the oldest.",
+        "Cohorts are named for their year of birth, and are compared with the oldest.",
     )
 
 

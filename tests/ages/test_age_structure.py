@@ -71,7 +71,7 @@ def test_juveniles_with_a_value_are_not_counted_twice():
     measured = animals().fillna({"lipofuscin": 1.4})
     ages = estimate_ages(measured, rate=1.43)
     assert ages.table()["age"].tolist() == [4, 5, 6]
-    assert "50 juveniles" in ages.warnings[0]
+    assert "50 measured juveniles" in ages.warnings[0]
 
 
 def test_classes_of_length_cover_the_juveniles_too():

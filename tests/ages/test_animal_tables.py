@@ -110,7 +110,7 @@ def test_years_come_from_dates_and_mixtures_are_warned_of():
 def test_each_step_takes_the_one_before_and_repeats_its_warnings(samples):
     totals = {"year": [2011, 2012, 2013], "total": [6e6, 5e6, 7e6], "sd": [6e5] * 3}
     ages = estimate_ages(samples / "animals" / "animals.csv", by="year", rate=1.43)
-    with pytest.raises(InputError, match="not yet numbers"):
+    with pytest.raises(InputError, match="but not its number"):
         estimate_mortality(ages)
     numbers = numbers_at_age(ages, totals)
     died = estimate_mortality(numbers)
@@ -128,3 +128,39 @@ def test_none_switches_off_the_length_and_the_sex(samples):
         found = estimate_ages(animals, length=off, sex=off, classes=3)
         pd.testing.assert_frame_equal(found.to_frame(), bare)
     assert not estimate_ages(animals, classes=3).to_frame().equals(bare)
+
+
+def test_a_unit_in_brackets_does_not_hide_a_column(samples):
+    animals = pd.read_csv(samples / "animals" / "animals.csv").query("year == 2014")
+    names = {"lipofuscin": "Lipofuscin (ng/µg)", "carapace_length": "CL [mm]", "sex": "Sex (F/M)"}
+    found = fit(animals.rename(columns=names))
+    assert found.value == "Lipofuscin (ng/µg)"
+    pd.testing.assert_frame_equal(found.table(), fit(animals).table())
+
+
+def test_a_code_for_a_missing_length_is_pointed_out():
+    animals = {"lipofuscin": LENGTHS, "length": np.append(999, LENGTHS[1:])}
+    assert "include 1 animal over three times as long" in told(fit(animals))
+
+
+def test_a_blank_group_does_not_hide_the_year_of_a_total():
+    total = {"group": [None], "year": [2012], "total": [1e6], "sd": [1e5]}
+    found = fit({"length": LENGTHS, "year": 2014}, assessment=total)
+    assert "The animals are of 2014, but the assessment is of 2012" in told(found)
+
+
+def test_another_tools_result_is_refused_by_name():
+    died = estimate_mortality({"age": [2, 3, 4], "number": [800, 200, 50]})
+    with pytest.raises(InputError, match="`animals` was given the result of 'mortality'"):
+        estimate_ages(died)
+    with pytest.raises(InputError, match=r"`numbers` was given .* 'mortality'.* result of 'ages'"):
+        estimate_mortality(died)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [({"family": "gama"}, "gamma"), ({"rate": -1}, "above 0"), ({"rate_sd": 1}, "needs a `rate`")],
+)
+def test_bad_settings_are_refused(settings, words):
+    with pytest.raises(InputError, match=words):
+        fit({"lipofuscin": LENGTHS}, **settings)

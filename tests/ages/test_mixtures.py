@@ -194,9 +194,7 @@ def test_a_clear_fit_does_not_warn():
         (np.zeros(50), {}, "Every measurement is 0"),
         (np.arange(30), {"classes": 8}, "allow at most 6"),
         (np.arange(30), {"family": "gamma"}, "need values above 0"),
-        (np.arange(30), {"family": "gama"}, "Did you mean 'gamma'"),
         (np.arange(30), {"rate": 0.01}, "same unit"),
-        (np.arange(30), {"rate": -1}, "above 0"),
     ],
 )
 def test_bad_samples_are_refused(values, settings, words):

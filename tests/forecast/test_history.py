@@ -122,7 +122,7 @@ def test_later_totals_are_not_used_and_the_order_of_rows_does_not_matter():
         (totals([5, 6], [2001, 2001]), {}, "2001 has an earlier row"),
         (totals([5, -6]), {}, "below 0"),
         (totals([5, 6], ["north", "south"]), {}, "north"),
-        (totals([5, 6]).assign(area_m2=0), {}, "above 0 m²"),
+        (totals([5, 6]).assign(area_m2=0), {}, "area must be above 0"),
         (totals([5, 6]).drop(columns="total"), {}, "no column 'total'"),
         (totals([5, 6]).drop(columns="area_m2"), {"start_density": 5}, "no column 'area_m2'"),
         (totals([5, 6]), {"start_year": 1990}, "no total for 1990"),
@@ -132,3 +132,18 @@ def test_later_totals_are_not_used_and_the_order_of_rows_does_not_matter():
 def test_bad_totals(history, settings, message):
     with pytest.raises(InputError, match=message):
         project(history=history, **settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "m2"), [("Area (m²)", 1), ("area_ha", 1e4), ("Bed area, km2", 1e6)]
+)
+def test_the_area_is_read_in_the_unit_that_its_name_states(name, m2):
+    table = PAPER.assign(**{name: PAPER.area_m2 / m2}).drop(columns="area_m2")
+    history = project(history=table, mortality=0.72, years=1).basis.history
+    assert history.density == pytest.approx(PAPER.total / PAPER.area_m2)
+
+
+@pytest.mark.parametrize("name", ["history", "numbers", "mortality", "treatments"])
+def test_a_forecast_is_not_taken_for_data(name):
+    with pytest.raises(InputError, match=f"`{name}` was given the result of 'project'"):
+        project(start_density=30, **{name: project(years=2)})

@@ -177,7 +177,7 @@ def test_years_gained_by_hand(mapped):
     )  # fmt: skip
     # 100, 50, 25 and 12.5 are over. A quarter of the last two is not, and the plot is 0.5 ha.
     assert forecast.choices.years_gained_per_ha.tolist() == [4, 4, 4, 2, 0, 0]
-    assert "on plot in 2020: 2.0 more years" in forecast.answer
+    assert "plot in 2020. Killing 75% of its shrimp would give it 2.0 more years" in forecast.answer
 
 
 @pytest.mark.parametrize(("years", "year"), [(2, 2022), (15, 2023)])

@@ -287,3 +287,10 @@ GIVEN = {"linf": 50, "k": 0.3}
 def test_bad_input(table, settings, words):
     with pytest.raises(InputError, match=words):
         analyse_lengths(table, **settings)
+
+
+def test_ages_are_in_months_if_the_row_of_units_says_so(trawls, tmp_path):
+    aged = trawls[["carapace_length", "age"]]
+    rows = aged.assign(age=12 * aged["age"]).to_csv(index=False, header=False)
+    (tmp_path / "months.csv").write_text(f"carapace_length,age\n(mm),(months)\n{rows}")
+    assert first(tmp_path / "months.csv")["k"] == pytest.approx(first(aged)["k"])

@@ -97,3 +97,11 @@ def test_the_report_says_when_an_interval_is_too_narrow(run_tool, table):
 )
 def test_bad_input(refused, table, text, options, words):
     assert words in refused("mortality", "--numbers", table(text), *options)
+
+
+@pytest.mark.parametrize("header", ["Age (months),number", "age,number\n(months),(n)"])
+def test_ages_in_months_are_warned_of_wherever_the_unit_stands(run_tool, table, header):
+    file = table(f"{header}\n2,800\n3,200\n4,50\n5,12\n")
+    assert (
+        "seems to be in months" in run_tool("mortality", "--numbers", file, "--no-report").warnings
+    )

@@ -157,7 +157,7 @@ def _to_age(
     measured, warnings = ~np.isnan(values), []
     if small := round(float(counts[measured & juvenile].sum())):
         warnings.append(
-            f"The classes are of adults, and leave out {counted(small, 'juvenile')} with a value."
+            f"Only adults are aged, so the classes leave out {counted(small, 'measured juvenile')}."
         )
     if blank := round(float(counts[~measured & ~juvenile].sum())):
         warnings.append(f"The classes leave out {counted(blank, 'animal')} with no measurement.")

@@ -76,6 +76,20 @@ class Demography:
         return float(special.chdtrc(1, self.sex_chi_square))
 
 
+def find_giants(lengths: Floats, counts: Floats) -> tuple[Bools, str]:
+    """The few animals that are over three times as long as any other, and words for them."""
+    distinct = np.unique(lengths[(counts > 0) & np.isfinite(lengths)])
+    for longest in distinct[:-1][distinct[1:] > 3 * distinct[:-1]]:
+        giants = lengths > longest
+        if counts[giants].sum() < 0.05 * counts.sum():
+            return giants, (
+                f"{counted(round(counts[giants].sum()), 'animal')} over three times as long as any "
+                f"other, such as {distinct[-1]:g} where the next is {longest:g}. That looks like a "
+                "slip in typing, or a code for a missing length."
+            )
+    return np.zeros(len(lengths), dtype=bool), ""
+
+
 def describe_animals(
     lengths: ArrayLike,
     sexes: ArrayLike | None = None,
@@ -119,4 +133,6 @@ def describe_animals(
             f"The sizes and the share of juveniles leave out {counted(unmeasured, 'animal')} with "
             "no length, or a length of 0."
         )
+    if giants := find_giants(lengths, counts)[1]:
+        warnings.append(f"The sizes include {giants}")
     return Demography(lengths, kinds, counts, juvenile_below, tuple(warnings))

@@ -40,8 +40,9 @@ def share_totals(ages: Ages, totals: pd.DataFrame) -> NumbersAtAge:
         )
     if not ages.has_rate:
         warnings.append(
-            "With no accumulation rate, ages are the classes in order. Check that none is missing "
-            "or merged, and that each is the same age in every year, before estimating mortality."
+            "With no accumulation rate, the ages only number the classes in order. Before you "
+            "estimate mortality, check that no class is missing or merged, and that each is the "
+            "same age in every year."
         )
     return NumbersAtAge(table, (*ages.warnings, *warnings), replace(ages, numbers=None))
 

@@ -9,7 +9,7 @@ import numpy as np
 from spatial_shrimp.ages.model.animals import Animals, bin_middles, guess_bin_label
 from spatial_shrimp.ages.model.mixtures.sample import BinLabel
 from spatial_shrimp.ages.read.bins import frequency_columns, read_ranges
-from spatial_shrimp.ages.read.columns import filled, optional_column, whole
+from spatial_shrimp.ages.read.columns import filled, optional_column, whole, with_units
 from spatial_shrimp.errors import InputError, counted
 from spatial_shrimp.frame.call import Call
 from spatial_shrimp.frame.options import Choice, Column
@@ -117,7 +117,9 @@ def age_columns(
 ) -> tuple[str, str | None, str | None]:
     """The columns of the measurement that shows age, of the carapace length and of the sex."""
     # To spell out a default is not to insist on that column.
-    length = optional_column(table, None if length == CARAPACE[0] else length, "length", *CARAPACE)
-    sex = optional_column(table, None if sex == "sex" else sex, "sex", "sex")
-    usual = (*LIPOFUSCIN, *filter(None, [length]), *CARAPACE, "value", *usual_lengths(table))
+    length, sex = None if length == CARAPACE[0] else length, None if sex == "sex" else sex
+    length = optional_column(table, length, "length", *with_units(table, *CARAPACE))
+    sex = optional_column(table, sex, "sex", *with_units(table, "sex"))
+    lengths = (*filter(None, [length]), *CARAPACE, "value", *usual_lengths(table))
+    usual = (*with_units(table, *LIPOFUSCIN), *lengths)
     return table.column(value, *usual, option="value"), length, sex

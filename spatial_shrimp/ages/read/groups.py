@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spatial_shrimp.ages.read.results import check_made_by
 from spatial_shrimp.ages.read.totals import read_totals
 from spatial_shrimp.common import Ints, natural_order
 from spatial_shrimp.errors import InputError, some
@@ -62,6 +63,7 @@ class Grouped:
 
 def read_groups(call: Call, animals: Any, by: str | None, assessment: Any) -> Grouped:
     """The animals that `where` keeps, in the groups of `by` or else in the assessment's years."""
+    check_made_by("animals", animals)
     where = Where(call.settings["where"])
     table = where.filter(read_table(call.source("animals", animals)))
     table, samples = _with_samples(call, table, where)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from spatial_shrimp.ages.read.columns import filled
+from spatial_shrimp.ages.read.columns import filled, optional_column
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.call import Call
 from spatial_shrimp.frame.chain import earlier_warnings
@@ -28,8 +28,13 @@ def read_totals(call: Call, name: str, assessment: Any) -> pd.DataFrame:
     """`total` and `sd`, with `group`, `unit`, `what` and the interval where there are any."""
     table = read_table(call.source(name, _as_table(call, name, assessment)))
     totals = pd.DataFrame({it: filled(table, table.column(None, it)) for it in ("total", "sd")})
-    for label, *usual in (("group", "year"), ("unit",), ("what",)):
-        if column := table.find(label, *usual):
+    group = optional_column(table, None, "", "group") or table.find("year", "group")
+    for label, column in (
+        ("group", group),
+        ("unit", table.find("unit")),
+        ("what", table.find("what")),
+    ):
+        if column:
             totals[label] = table.labels(column)
     for end in ("ci_low", "ci_high"):
         if table.find(end):

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from pandas import DataFrame
 
+from spatial_shrimp.ages.read.results import check_made_by
 from spatial_shrimp.beds.model.abundance import Abundance
 from spatial_shrimp.beds.model.series import Series
 from spatial_shrimp.errors import InputError
@@ -38,6 +39,14 @@ _NEEDS = {
     "mortality_group": ("mortality_table",),
     "intercept": ("slope",),
     **dict.fromkeys(("numbers", "juvenile_share", "start_cv"), _STARTS),
+}
+_MADE_BY = {
+    "history": ("assess",),
+    "numbers": ("ages",),
+    "mortality": ("mortality", "lengths"),
+    "mortality_table": ("mortality", "lengths"),
+    "cells": ("habitat",),
+    **dict.fromkeys(("recruitment_series", "treatments", "multipliers"), ()),
 }
 
 
@@ -79,6 +88,11 @@ class ThresholdArguments:
     @property
     def line(self) -> tuple[float, float] | None:
         return None if self.slope is None else (self.intercept or 0.0, self.slope)
+
+
+def check_results(call: Call) -> None:
+    for name, tools in _MADE_BY.items():
+        check_made_by(name, call.settings[name], *tools)
 
 
 def check_together(given: set[str]) -> None:

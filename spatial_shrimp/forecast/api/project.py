@@ -13,6 +13,7 @@ from spatial_shrimp.forecast.api.arguments import (
     RateArguments,
     StartArguments,
     ThresholdArguments,
+    check_results,
     check_together,
     settle,
     settle_settlement,
@@ -188,6 +189,7 @@ def project(
     """
     call = current()
     call.step("Reading", until=0.2)
+    check_results(call)
     own, species, start, density = sort_objects(call, population, start, density, parameters)
     wanted, limit = call.typed(RateArguments), call.typed(ThresholdArguments)
     if isinstance(mortality, Result) and mortality_table is None:

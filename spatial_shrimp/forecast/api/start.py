@@ -127,8 +127,8 @@ def warn_of_what_is_left_out(call: Call, survey: Survey, settlement: str) -> Non
     if start.grid is not None and survey.errors is None:
         call.warn(
             "The map does not come with its own error, so its pattern is taken as exact, and the "
-            "bands of leases and cells are too narrow in the first years. A map that assess makes "
-            "now has its error, if it is left in its folder."
+            "bands of leases and cells are too narrow in the first years. To include that error, "
+            "make the map with assess, and leave it in its output folder."
         )
     if len(survey.history) and not start.cv and call.settings["start_cv"] is None and start.mean:
         call.warn("The starting total is taken as exact. Give its relative error with `start_cv`.")

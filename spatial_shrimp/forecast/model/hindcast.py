@@ -42,7 +42,7 @@ class Hindcast:
         return (
             f"Tried on {len(self.table)} of your past surveys, this forecast "
             f'{"beat" if self.beats_no_change else "did not beat"} a forecast of "no change". It '
-            f'missed by {self.error:.3g} per m² on average, and "no change" by '
+            f'missed by {self.error:.3g} per m² on average, and "no change" missed by '
             f"{self.no_change_error:.3g}. Its 90% band held {self.held} of the {len(self.table)}."
         )
 

@@ -160,6 +160,6 @@ def far_from_implied(history: History, population: Population, unit: str) -> lis
     return [
         f"The recruitment in use adds {used:.3g} {unit} per m² a year, but {evidence} about "
         f"{implied:.3g}, juveniles included. The forecast may be far too "
-        f"{'low' if used < implied else 'high'}. With no recruitment given, "
-        "`projection='survey'` learns it from the bed."
+        f"{'low' if used < implied else 'high'}. To learn recruitment from the bed, give none "
+        "and use `projection='survey'`."
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,7 @@ from spatial_shrimp.forecast.model.population import MAX_DENSITY, Population, ch
 from spatial_shrimp.spatial.grid import Grid
 
 if TYPE_CHECKING:
-    from spatial_shrimp.spatial.surface import Surface
-
-
-class Assessed(Protocol):
-    """What a projection needs of the result of `assess`."""
-
-    @property
-    def surface(self) -> "Surface": ...
-    @property
-    def total(self) -> float: ...
-    @property
-    def sd(self) -> float: ...
+    from spatial_shrimp.beds.model.abundance import Abundance
 
 
 @dataclass(frozen=True)
@@ -61,7 +50,9 @@ class Start:
         check_range("`start_cv`", self.cv, 0, 10)
 
     @classmethod
-    def assessed(cls, bed: Assessed, numbers: pd.DataFrame | None = None, year: int = 0) -> "Start":
+    def assessed(
+        cls, bed: "Abundance", numbers: pd.DataFrame | None = None, year: int = 0
+    ) -> "Start":
         """From the result of `assess`, and the table of `numbers_at_age` if there is one."""
         by_age, juveniles = None, 0.0
         if numbers is not None:

@@ -151,7 +151,7 @@ def _read_multipliers(source: Source, layers: list[Layer]) -> dict[str, tuple[fl
     table = read_table(source)
     column = table.column(None, "class", "habitat", "zone")
     rates = [table.find(rate, f"{rate}_multiplier") for rate in RATES]
-    if not any(rates) or not len(table):
+    if not any(rates):
         raise InputError(f"{table.name} needs rows of 'class', 'recruitment' and 'mortality'.")
     values = np.ones((len(table), 2))
     for place, rate in enumerate(rates):
@@ -212,8 +212,8 @@ def _warnings(
     missing = [name for name, *_ in _classes(layers, areas, given) if name not in given]
     if table is None:
         yield (
-            "`cells` changes nothing without `multipliers`, because none are published. Put your "
-            "own in a copy of classes.csv, and give that."
+            "`cells` changes nothing without `multipliers`, and no published ones are built in. "
+            "Type your own into a copy of classes.csv, and give that as `multipliers`."
         )
     elif missing:
         yield f"{table.name} has no row for {some(missing)}, so their rates are not scaled."

@@ -82,7 +82,9 @@ def read_density_map(source: Source, band: str | None) -> DensityMap:
     bands = [_read_band(raster, grid, index) for index in wanted]
     now = bands[-1]
     if np.isnan(now.values).all():
-        raise InputError(f"Band '{now.name}' of {source.name} is blank. See `band`.")
+        raise InputError(
+            f"Band '{now.name}' of {source.name} is blank. Choose another with `band`."
+        )
     number = wanted[-1] + 1
     unnamed = now.name.casefold() in ("", "density", "all", f"band {number}", str(number))
     return DensityMap(

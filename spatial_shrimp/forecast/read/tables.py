@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from spatial_shrimp.ages.read.columns import filled, whole
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, some, suggest
 from spatial_shrimp.forecast.model.cells import Treatment
@@ -34,8 +35,8 @@ class AgeStructure:
 
 def read_age_structure(source: Source, group: str | None) -> AgeStructure:
     """The numbers at age of `group`, such as the map's year; of the last year if none is named."""
-    whole = read_rows(source)
-    groups = _groups(whole, whole.find("year", "group"))
+    table = read_table(source)
+    groups = _groups(table, table.find("year", "group"))
     years = [name for name in groups if name and name.isdecimal()]
     if group in groups:
         chosen = group
@@ -46,11 +47,11 @@ def read_age_structure(source: Source, group: str | None) -> AgeStructure:
         chosen = min(years, key=lambda year: (abs(int(year) - wanted), -int(year)))
     else:
         raise InputError(
-            f"{whole.name} has numbers at age for {some(groups)}, but the starting density is for "
+            f"{table.name} has numbers at age for {some(groups)}, but the starting density is for "
             f"{group or 'no named group'}. Keep one group's rows, or choose its map with `band`."
         )
     if group and chosen and chosen != group:
-        source.warn(f"{whole.name} has no ages for {group}, so those of {chosen} are used.")
+        source.warn(f"{table.name} has no ages for {group}, so those of {chosen} are used.")
     before = [year for year in years if chosen in years and int(year) < int(str(chosen))]
     now, *earlier = (_ages(groups[name]) for name in (chosen, *before))
     # Where no survey has a juvenile, it is far likelier that none were kept than that none settled.
@@ -65,8 +66,8 @@ def read_age_structure(source: Source, group: str | None) -> AgeStructure:
 
 
 def _ages(table: Table) -> AgedSample:
-    age = table.column(None, "age")
-    ages = filled(table, age, maximum=1000, whole=True)
+    age = table.column(None, "age", "age (years)")
+    ages = whole(table, age, "an age in years", maximum=1000)
     numbers = filled(table, table.column(None, "number", "count", "n", "proportion"))
     for index in np.setdiff1d(np.arange(len(ages)), np.unique(ages, return_index=True)[1])[:1]:
         raise table.error(index, age, f"age {ages[index]:g} has an earlier row too. Keep one.")
@@ -85,7 +86,7 @@ def _one_value(table: Table, name: str, maximum: float | None = None) -> float |
 
 def read_mortality(source: Source, group: str | None, *, usual: str | None) -> tuple[float, float]:
     """The annual fraction M and the standard error of Z, for `group`, or else for `usual`."""
-    table = read_rows(source)
+    table = read_table(source)
     groups = _groups(table, table.find("group"))
     if group is not None and group not in groups:
         names = [name for name in groups if name]
@@ -109,7 +110,7 @@ def read_mortality(source: Source, group: str | None, *, usual: str | None) -> t
 
 def read_recruitment(source: Source, column: str | None) -> Floats:
     """Recruits per m², one row a year."""
-    table = read_rows(source)
+    table = read_table(source)
     name = table.column(column, "recruitment", "recruits", "density", option="`recruits`")
     table = table.drop_blank(name)
     if year := table.find("year"):
@@ -126,7 +127,10 @@ def read_leases(source: Source, column: str | None, crs: CRS) -> dict[str, shape
         column = table.column(column, option="`lease_name`")
     column = column or table.find("lease", "lease_id", "lease_name", "name", "id")
     if column is None:
-        source.warn(f"The leases are named by their rows in {table.name}. See `lease_name`.")
+        source.warn(
+            f"{table.name} has no column of lease names, so each lease is called by its row. If "
+            "a column names them, give it as `lease_name`."
+        )
         return dict(zip((f"row {row}" for row in table.rows), _polygons(table, crs), strict=True))
     names = table.labels(column)
     for index in np.flatnonzero(names == "")[:1]:
@@ -139,11 +143,11 @@ def read_treatments(
     source: Source, leases: Mapping[str, shapely.Geometry], crs: CRS | None
 ) -> list[Treatment]:
     """`year` and `kill`, with a polygon or a `lease`, and `plan` if there are alternatives."""
-    table = read_rows(source)
+    table = read_table(source)
     drawn = table.geometry is not None and table.geometry.notna().any()
     if drawn:
         table = read_vector(source, prefer="polygon")
-    years = filled(table, table.column(None, "year"), maximum=10_000, whole=True)
+    years = whole(table, table.column(None, "year"), "a year", maximum=10_000)
     kill = table.column(None, "kill", "killed", "share_killed", "kill_share")
     kills = filled(table, kill)
     for index in np.flatnonzero(kills > 1)[:1]:
@@ -202,25 +206,6 @@ def _polygons(table: Table, crs: CRS) -> np.ndarray:
     return shapes
 
 
-def read_rows(source: Source) -> Table:
-    table = read_table(source)
-    if not len(table):
-        raise InputError(f"{table.name} has a header but no rows.")
-    return table
-
-
 def _groups(table: Table, column: str | None) -> dict[str | None, Table]:
     """A column that is blank throughout is how the other tools write "no groups"."""
     return table.groups(column if column and any(table.labels(column)) else None)
-
-
-def filled(
-    table: Table, column: str, *, maximum: float | None = None, whole: bool = False
-) -> Floats:
-    """A column with a number of 0 or more in every row."""
-    values = table.numbers(column, minimum=0, maximum=maximum)
-    for index in np.flatnonzero(np.isnan(values))[:1]:
-        raise table.error(index, column, "it is blank. Type the value, or remove the row.")
-    for index in np.flatnonzero((values % 1 != 0) & whole)[:1]:
-        raise table.error(index, column, f"{values[index]:g} is not a whole number.")
-    return values

@@ -1,15 +1,19 @@
 """A bed's yearly totals."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from spatial_shrimp.ages.read.columns import filled, whole
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import some
 from spatial_shrimp.forecast.model.history import History
 from spatial_shrimp.forecast.model.population import MAX_DENSITY
-from spatial_shrimp.forecast.read.tables import filled, read_rows
+from spatial_shrimp.io.samples.names import spaced
+from spatial_shrimp.io.samples.units import parse_unit
 from spatial_shrimp.io.source import Source
+from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.tables.table import Table
 
 ASSUMED_CV = 0.2
@@ -27,11 +31,11 @@ class Totals:
 
 def read_history(source: Source, *, per_m2: bool) -> Totals:
     """A row for each survey. Unless `per_m2` is required, totals with no area serve as an index."""
-    table = read_rows(source)
+    table = read_table(source)
     year = table.column(None, "year", "group")
     total = table.column(None, "total", "density", "mean_density")
     table = table.drop_blank(total)
-    years = filled(table, year, maximum=9000, whole=True).astype(int)
+    years = whole(table, year, "a year", maximum=9000).astype(int)
     for index in np.setdiff1d(np.arange(len(years)), np.unique(years, return_index=True)[1])[:1]:
         raise table.error(index, year, f"{years[index]} has an earlier row too. Keep one total.")
     areas = _areas(table, per_m2) if total == table.find("total") else np.ones(len(table))
@@ -72,13 +76,21 @@ def _undo(table: Table, shrimp: History, order: Ints) -> History | None:
 
 
 def _areas(table: Table, needed: bool) -> Floats:
-    if not (needed or table.find("area_m2")):
+    """In m², from `area_m2` or else from a column such as "Area (ha)" that states its unit."""
+    stated = {
+        it: m2
+        for it in table.columns
+        if re.match("(bed )?area", spaced(it)) and (m2 := parse_unit(f"{it} {table.unit(it)}").area)
+    }
+    column = table.find("area_m2") or next(iter(stated), None)
+    if not (needed or column):
         table.source.warn(
-            f"{table.name} has no column 'area_m2', so its totals are taken as densities per m²."
+            f"{table.name} has no column 'area_m2', so its totals are taken as densities per m². "
+            "If they are for the whole bed, add its area as 'area_m2' or 'area_ha'."
         )
         return np.ones(len(table))
-    column = table.column(None, "area_m2")
-    areas = filled(table, column)
+    column = table.column(column, "area_m2")
+    areas = filled(table, column) * stated.get(column, 1.0)
     for index in np.flatnonzero(areas == 0)[:1]:
-        raise table.error(index, column, "the area must be above 0 m².")
+        raise table.error(index, column, "the area must be above 0.")
     return areas

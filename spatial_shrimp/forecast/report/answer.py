@@ -47,7 +47,7 @@ def untreated(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def when(forecast: Forecast, year: int) -> str:
-    return str(year) if forecast.start.year else f"year {year}"
+    return str(year) if forecast.start.year >= 1000 else f"year {year}"
 
 
 def threshold_text(forecast: Forecast) -> str:
@@ -81,6 +81,7 @@ def _best_choice(forecast: Forecast) -> str:
         return ""
     best = worth.loc[worth.years_gained_per_ha.idxmax()]
     return (
-        f" A treatment that kills {percent(best.kill)} buys most for its area on {best.lease} in "
-        f"{when(forecast, best.year)}: {best.years_gained:.1f} more years under the threshold."
+        f" For each hectare treated, it pays best to treat {best.lease} in "
+        f"{when(forecast, best.year)}. Killing {percent(best.kill)} of its shrimp would give it "
+        f"{best.years_gained:.1f} more years under the threshold."
     )

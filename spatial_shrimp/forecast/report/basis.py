@@ -18,36 +18,34 @@ def describe_basis(forecast: Forecast, page: Page) -> None:
         *_threshold(forecast),
     ]
     if not forecast.population.is_random and not forecast.start.cv:
-        lines.append("Nothing here is random or uncertain, so one run was made, whatever `runs`.")
-    if forecast.basis.learnt:
-        lines.append(
-            "In our simulations, low chances two or three years ahead came true more often than "
-            "they said, because a run of poor years is easily taken for a poor bed."
-        )
+        lines.append("Nothing here is random or uncertain, so only one run was needed.")
     if forecast.basis.learnt and forecast.years[-1] > forecast.start.year + 1:
         lines.append(
             "On simulated beds, small chances for two or three years ahead came true more often "
-            "than they said. Do not take such a chance to mean that the bed or a lease is safe."
+            "than they said, because a run of poor years is easily taken for a poor bed. Do not "
+            "take such a chance to mean that the bed or a lease is safe."
         )
     lines.append("Shrimp do not move, and their rates do not depend on their density.")
     page.bullets(lines)
     if (classes := forecast.basis.classes) is not None:
         headings = ["Class", "Share of the bed", "Recruitment ×", "Z ×"]
         shown = classes.assign(share=classes.share.map(percent)).set_axis(headings, axis=1)
-        page.table(shown, "The multipliers are your own. None are published.")
+        page.table(shown, "The multipliers are your own, since none are published.")
 
 
 def _recruitment(forecast: Forecast) -> list[str]:
     rates, history = forecast.population, forecast.basis.history
-    recruits = f"{number(rates.recruitment)} per m² reach age {rates.recruit_age}"
+    recruits = f"{number(rates.recruitment)} recruits per m² reach age {rates.recruit_age}"
     text = {
         "constant": f"Every year, {recruits}.",
         "cohort": f"In the first year only, {recruits}.",
-    }.get(rates.projection, f"In an average year, {recruits}. Each year is drawn afresh.")
+    }.get(rates.projection, f"In an average year, {recruits}. Good and poor years come at random.")
     if forecast.basis.learnt:
-        text += f" This was learnt from {counted(len(history), 'survey')} and the species' preset."
+        text += (
+            f" The average comes from {counted(len(history), 'survey')} and the species' preset."
+        )
     if rates.recruitment_cv:
-        text += f" Each run draws the mean with an error of {percent(rates.recruitment_cv)}."
+        text += f" The runs allow for an error of {percent(rates.recruitment_cv)} in it."
     lines = [text]
     if len(history) > 1:
         lines.append(
@@ -55,23 +53,23 @@ def _recruitment(forecast: Forecast) -> list[str]:
             f"{number(history.implied(rates))} newcomers per m² a year, juveniles included."
         )
     mean = untreated(forecast.bed).query("years_ahead > 0").mean_density.mean()
-    level = f"The mean over all the years ahead is {number(mean, 4)} per m²."
+    level = f"The mean density over all the years ahead is {number(mean, 4)} per m²."
     if rates.projection != "cohort":
         balance = number(rates.equilibrium + (rates.juveniles or 0), 4)
-        level += f" If every year were average, these rates would balance at {balance}."
+        level += f" If every year were average, the bed would settle at {balance} per m²."
     return [*lines, level]
 
 
 def _mortality(forecast: Forecast) -> str:
     rates = forecast.population
     text = (
-        f"{percent(rates.mortality, 1)} die each year, alike at every age from "
-        f"{rates.recruit_age}, and all after age {rates.max_age}."
+        f"{percent(rates.mortality, 1)} die each year, at every age from "
+        f"{rates.recruit_age} on, and none lives past age {rates.max_age}."
     )
     if rates.z_se:
-        text += f" Each run draws the instantaneous rate Z with an error of {number(rates.z_se)}."
+        text += f" The instantaneous rate Z has a standard error of {number(rates.z_se)}."
     if rates.cohort_sd:
-        text += f" Z varies between cohorts with a spread of {number(rates.cohort_sd)}."
+        text += f" Z varies between cohorts with an SD of {number(rates.cohort_sd)}."
     return text
 
 
@@ -86,7 +84,7 @@ def _juveniles(forecast: Forecast) -> list[str]:
                 "each recruit of the next year, and the forecast allows for that."
             )
     elif forecast.start.juvenile_share:
-        lines.append(f"{share} They are not aged, because recruitment stands for their survivors.")
+        lines.append(f"{share} Their survivors are taken to be among the first year's recruits.")
     if rates.juveniles:
         lines.append(
             f"Each year ahead also counts juveniles, {number(rates.juveniles)} per m² on average. "
@@ -112,12 +110,12 @@ def _start(forecast: Forecast) -> list[str]:
         return ["The bed is empty before the first year."]
     ages = "No ages were given, so the bed starts with those that constant rates lead to."
     if start.numbers_at_age:
-        ages = "The starting ages are those given, alike in every cell."
-        if forecast.population.projection == "survey" and forecast.basis.n_aged:
-            ages += f" Each run draws them as a sample of {forecast.basis.n_aged:,.0f} would allow."
+        ages = "The bed starts with the ages that you gave, in the same shares in every cell."
+        if forecast.population.projection == "survey" and (aged := forecast.basis.n_aged):
+            ages += f" The runs allow for the error of ageing only {aged:,.0f} animals."
     return [
         ages,
-        f"Each run draws the starting total with a relative error of {percent(start.cv)}."
+        f"The runs allow for an error of {percent(start.cv)} in the starting total."
         if start.cv
         else "The starting total is taken as exact.",
     ]
@@ -141,7 +139,7 @@ def _ground(forecast: Forecast) -> list[str]:
             "`settlement='patchy'` keeps them.",
         ]
     evidence = (
-        f"This comes from setting {counted(patches.comparisons, 'map')} against earlier ones."
+        f"This comes from comparing {counted(patches.comparisons, 'map')} with earlier ones."
         if patches.comparisons
         else "This is assumed, because there is no earlier map of the same ground."
     )
@@ -149,7 +147,7 @@ def _ground(forecast: Forecast) -> list[str]:
         error,
         f"{percent(patches.persistence)} of the recruits settle in the bed's usual pattern, give "
         f"or take {percent(patches.persistence_sd)}, and the rest anywhere. {evidence} New patches "
-        f"make the recruits on a lease vary by about {percent(patches.new_cv)} more.",
+        f"make a lease's recruits vary by a further {percent(patches.new_cv)} or so.",
     ]
 
 
@@ -161,5 +159,5 @@ def _threshold(forecast: Forecast) -> list[str]:
         return []
     return [
         "The threshold is in burrows, so the chances come from a forecast of the survey's burrows, "
-        "which rise and fall with its shrimp. The cores' intercept has no say in them."
+        "which rise and fall with its shrimp. The cores' regression does not affect them."
     ]

@@ -20,7 +20,7 @@ _CHOICE_YEARS = 5
 
 def project_report(forecast: Forecast, page: Page) -> None:
     runs = f"{forecast.runs:,} {'untreated ' * bool(forecast.plans[1:])}runs"
-    bands = f" The shading holds the middle of {runs}." * (forecast.runs > 1)
+    bands = f" The shading shows where most of the {runs} lie." * (forecast.runs > 1)
     page.figure(
         figures.trajectory(forecast),
         f"The bed's mean density. The threshold is {threshold_text(forecast)}.{bands}",
@@ -33,7 +33,11 @@ def project_report(forecast: Forecast, page: Page) -> None:
     if forecast.plans[1:]:
         _treatments(page, forecast, forecast.basis.unit)
     page.section("Year by year, with no treatment")
-    page.table(_year(forecast, row) for row in untreated(forecast.bed).itertuples())
+    page.table(
+        (_year(forecast, row) for row in untreated(forecast.bed).itertuples()),
+        "Nine runs in ten lie between the 5% and 95% columns. The chance is that of the bed's mean "
+        "density being over the threshold." * (forecast.runs > 1),
+    )
     if forecast.hindcast:
         _hindcast(page, forecast, forecast.hindcast)
     if forecast.basis.fit:
@@ -75,9 +79,9 @@ def _leases(page: Page, forecast: Forecast, leases: pd.DataFrame) -> None:
     )
     page.figure(
         figures.lease_chances(forecast),
-        "The chance that each lease's mean density is over the threshold. Plans are shown where "
-        f"they change a lease. Up to {figures.MOST_ROWS} rows and {figures.MOST_YEARS} years are "
-        "drawn; lease_years.csv has all, with densities.",
+        "The chance that each lease's mean density is over the threshold. A plan has a row for "
+        f"each lease that it changes. Up to {figures.MOST_ROWS} rows and {figures.MOST_YEARS} "
+        "years are drawn. All of them are in lease_years.csv, with their densities.",
     )
 
 
@@ -87,7 +91,7 @@ def _choices(page: Page, forecast: Forecast, choices: pd.DataFrame) -> None:
         f"Suppose that a lease is treated once, and that this kills {percent(choices.kill.max())} "
         "of its shrimp (`kill`). The table gives the extra years that the lease could then expect "
         "under the threshold, for each hectare treated. Only years up to "
-        f"{when(forecast, forecast.years[-1])} count, so a late treatment gets less than its due."
+        f"{when(forecast, forecast.years[-1])} count, so a late treatment is worth more than shown."
     )
     if choices.years_gained.max() < WORTH_TELLING:
         page.aside(
@@ -113,7 +117,7 @@ def _choices(page: Page, forecast: Forecast, choices: pd.DataFrame) -> None:
     page.table(
         (row for _, row in sorted(rows, key=lambda it: -it[0])),
         "Years under the threshold gained for each hectare treated, with the best lease first. "
-        "The last column is for the whole lease. choices.csv has later years too.",
+        "The last column is for the whole lease. Any later years are in choices.csv.",
     )
 
 
@@ -125,7 +129,7 @@ def _hindcast(page: Page, forecast: Forecast, past: Hindcast) -> None:
     page.figure(
         figures.past_surveys(past, forecast.basis.unit),
         "Each survey, forecast from the totals before it. The mortality, and any recruitment that "
-        "you gave, are those used above. hindcast.csv has the numbers.",
+        "you gave, are those used above. The numbers are in hindcast.csv.",
     )
 
 
@@ -137,19 +141,20 @@ def _maps(page: Page, forecast: Forecast) -> None:
     titles = [when(forecast, year).capitalize() for year in years]
     page.figure(
         figures.density_maps(forecast, years, titles),
-        "Mean density from the survey on, on a square-root scale. forecast.tif has every year.",
+        "The mean density in each year, on a square-root scale. Every year is in forecast.tif.",
     )
     page.figure(
         figures.chance_maps(forecast, years, titles),
-        f"The chance that each cell is over {threshold_text(forecast)}. chance.tif has every year.",
+        f"The chance that each cell is over {threshold_text(forecast)}. Every year is in "
+        "chance.tif.",
     )
 
 
 def _treatments(page: Page, forecast: Forecast, unit: str) -> None:
     page.section("Treatments")
     page.text(
-        "Each plan meets the same recruitment and mortality as doing nothing, run for run, so the "
-        "differences are the plan's alone. A year's figure is taken after that year's treatment."
+        "Each plan is tried with the same recruitment and mortality as doing nothing, so any "
+        "difference is due to the plan. A year's density is taken after that year's treatment."
     )
     changed = forecast.bed[forecast.bed.change != 0]
     if changed.empty:
@@ -182,7 +187,8 @@ def _year(forecast: Forecast, row: Any) -> dict[str, Any]:
         cells |= {"5%": number(row.q05), "Median": number(row.median), "95%": number(row.q95)}
     if "burrows" in forecast.bed:
         cells["Burrows per m²"] = number(row.burrows)
-    cells["Mean is over the threshold"] = chance_text(row.chance_over, forecast)
+    over = "Chance over the threshold" if forecast.runs > 1 else "Over the threshold"
+    cells[over] = chance_text(row.chance_over, forecast)
     if forecast.start.shape != (1,):
         cells["Area over the threshold"] = percent(row.share_over)
     return cells

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from spatial_shrimp.ages.model.animals import Animals
+from spatial_shrimp.ages.model.demography import find_giants
 from spatial_shrimp.ages.model.numbers import match_totals
 from spatial_shrimp.common import Bools, Floats, Ints, Progress, no_progress
-from spatial_shrimp.errors import InputError, counted
+from spatial_shrimp.errors import InputError
 from spatial_shrimp.groups import ByGroup, Group
 from spatial_shrimp.lengths.model.bins import count_into_bins
 from spatial_shrimp.lengths.model.catch_curve import CatchCurve, catch_curve
@@ -172,17 +173,8 @@ def analyse_sample(
 
 def _without_giants(measured: Measured) -> tuple[Measured, list[str]]:
     """One length of 999, cubed, would outweigh all the real animals."""
-    lengths, counts = measured.animals.lengths, measured.animals.counts
-    distinct = np.unique(lengths[counts > 0])
-    for longest in distinct[:-1][distinct[1:] > 3 * distinct[:-1]]:
-        giants = lengths > longest
-        if counts[giants].sum() < 0.05 * counts.sum():
-            return measured.select(~giants), [
-                f"Left out: {counted(round(counts[giants].sum()), 'animal')} over three times as "
-                f"long as any other, such as {distinct[-1]:g} where the next is {longest:g}. That "
-                "looks like a slip in typing, or a code for a missing length."
-            ]
-    return measured, []
+    giants, words = find_giants(measured.animals.lengths, measured.animals.counts)
+    return (measured.select(~giants), [f"Left out: {words}"]) if words else (measured, [])
 
 
 def _one_season(measured: Measured) -> list[str]:

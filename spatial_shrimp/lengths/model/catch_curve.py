@@ -130,8 +130,8 @@ def _beyond_linf(bins: Bins, growth: Growth) -> list[str]:
     if not beyond or (share < 0.02 and growth.source != "given"):
         return []
     return [
-        f"The catch curve leaves out the {beyond:,.0f} animals ({share:.1%}) that are longer than "
-        f"L∞ ({growth.linf:.4g}), as they cannot be given an age."
+        f"The catch curve leaves out {counted(round(beyond), 'animal')} ({share:.1%}) longer than "
+        f"L∞ ({growth.linf:.4g}), as such lengths cannot be given an age."
         + (" So many suggest that L∞ is too low, which makes Z too low." if share > 0.05 else "")
     ]
 

@@ -116,7 +116,7 @@ def fit_curve(
     if found < max(needed, 1) or len(ages) + within[1] <= needed:
         raise InputError(
             f"A growth curve needs at least {needed} different ages and {needed + 1} lengths, and "
-            f"there are {counted(found, 'age')}. Measure more ages, or give `linf` and `k`."
+            f"the table has {counted(found, 'age')}. Measure more ages, or give `linf` and `k`."
         )
     if found > 1 and np.cov(ages, lengths, aweights=weights, ddof=0)[0, 1] <= 0:
         raise InputError("The lengths do not rise with age, so they give no growth curve.")

@@ -31,7 +31,7 @@ def chapman_robson(catch: Catch) -> Rate:
         )
     n, t = float(counts.sum()), float(counts @ years_past)
     if n < 3:
-        raise InputError("Too few animals of a sure age for Chapman-Robson. Age more.")
+        raise InputError("Too few animals are aged well enough for Chapman-Robson. Age more.")
     survival = t / (n + t - 1)
     z = -np.log(survival) - (n - 1) * (n - 2) / (n * (t + 1) * (n + t - 1))
     expected = n * (1 - survival) * survival**years_past
@@ -46,7 +46,7 @@ def chapman_robson(catch: Catch) -> Rate:
     beyond = float(each_year @ survival ** (ends - catch.ages[0] + 1)) / n
     if beyond > 0.02 and beyond * n > 5:
         warnings.append(
-            "Chapman-Robson takes it that no animal is older than those listed, where its own "
+            "Chapman-Robson assumes that no animal is older than those listed, but its own "
             f"curve expects {beyond:.0%} to be. If older ones were cut off, Z is too high."
         )
     return Rate(

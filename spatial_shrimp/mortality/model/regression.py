@@ -85,8 +85,8 @@ def regression_rate(found: Regressions, model: Model = "best", interval: Interva
         slopes = f_test(found.models["age+cohort"].fit, found.models["age×cohort"].fit)
         if slopes.p < 0.05:
             warnings.append(
-                f"In the log regression, cohorts differ in slope (p = {slopes.p:.2g} against age + "
-                "cohort), so its Z is their average. A few old animals can be the cause."
+                f"In the log regression, cohorts differ in slope (p = {slopes.p:.2g}, against one "
+                "slope for all), so its Z is their average. A few old animals can be the cause."
             )
     survival = corrected_survival(z, z_se)
     if survival >= 1:

@@ -34,7 +34,7 @@ def find_warnings(fit: Mixture, ages: Ints) -> list[str]:
     if fit.narrowest_allowed:
         found.append(
             "A class is as narrow as is allowed, so it may be a chance cluster of a few animals or "
-            "the work of rounding. Use fewer classes, shared spreads or narrower bins."
+            "an effect of rounding. Use fewer classes, shared spreads or narrower bins."
         )
     if fit.p_value < POOR_FIT_P:
         found.append(

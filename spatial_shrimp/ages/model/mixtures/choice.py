@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import groupby
-from typing import get_args
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from spatial_shrimp.ages.model.mixtures.fit import Mixture, fit_model
 from spatial_shrimp.ages.model.mixtures.model import Classes, Model, Spread, Tie
 from spatial_shrimp.ages.model.mixtures.sample import Sample
 from spatial_shrimp.common import Ints
-from spatial_shrimp.errors import InputError, suggest
+from spatial_shrimp.errors import InputError
 
 MAX_CLASSES = 20
 MAX_COMPARED = 10
@@ -89,7 +88,7 @@ def _tied(
     best = _best_spread(compared, STRONG_BIC_GAP)
     ages = ranges[spreads.index(best.spread)]
     held = ages[best.proportions > 0]
-    reason = f"Means are tied to age × {best.rate:.3f}. "
+    reason = f"Each class's mean is its age × {best.rate:.3f}. "
     if trim:
         reason += (
             f"Ages {ages[0]} to {ages[-1]} were tried, and {held[0]} to {held[-1]} hold animals. "
@@ -98,7 +97,7 @@ def _tied(
         inside = (ages >= held[0]) & (ages <= held[-1])
         best, ages = best.only(inside), ages[inside]
     else:
-        reason += f"Of the runs of {len(ages)} ages, {ages[0]} to {ages[-1]} fits best."
+        reason += f"You asked for {len(ages)} ages, and {ages[0]} to {ages[-1]} fit best."
     warnings = find_warnings(best, ages) + rate_warnings(best, ages, ties[0].rate, ties[0].rate_sd)
     warnings += too_young(sample, ties[0].rate)
     reason += _why_spread(best, spreads)
@@ -239,24 +238,16 @@ def _check(
     rate_sd: float | None,
     free_means: bool,
 ) -> None:
-    if family not in get_args(Family):
-        raise InputError(f"There is no family '{family}'. {suggest(family, get_args(Family))}")
-    if spread is not None and spread not in get_args(Spread):
-        raise InputError(f"There is no spread '{spread}'. {suggest(spread, get_args(Spread))}")
     if (family != "normal" or spread == "cv") and not sample.positive:
         what = "Proportional spreads" if family == "normal" else f"{family.capitalize()} classes"
         raise InputError(
             f"{what} need values above 0, and the smallest is {sample.values[0]:g}. "
             "Use normal classes with equal or free spreads, or leave unmeasured animals blank."
         )
-    if rate is not None and not 0 < rate < np.inf:
-        raise InputError(f"The accumulation rate must be above 0, not {rate:g}.")
-    if rate_sd is not None and (rate is None or not 0 <= rate_sd < np.inf):
-        raise InputError("The rate's standard deviation must be 0 or more, and needs a rate.")
+    if rate_sd is not None and rate is None:
+        raise InputError("`rate_sd` is the standard error of `rate`, so it needs a `rate` too.")
     if classes is None:
         return
-    if not 1 <= classes <= MAX_CLASSES:
-        raise InputError(f"The number of classes must be from 1 to {MAX_CLASSES}, not {classes}.")
     tied = rate is not None and not free_means
     most = _most_classes(sample, spread or ("free" if free_means else None), tied=tied)
     if classes > most:
