@@ -91,7 +91,7 @@ def _choices(page: Page, forecast: Forecast, choices: pd.DataFrame) -> None:
         f"Suppose that a lease is treated once, and that this kills {percent(choices.kill.max())} "
         "of its shrimp (`kill`). The table gives the extra years that the lease could then expect "
         "under the threshold, for each hectare treated. Only years up to "
-        f"{when(forecast, forecast.years[-1])} count, so a late treatment is worth more than shown."
+        f"{when(forecast, forecast.years[-1])} count, so a late treatment may be undervalued."
     )
     if choices.years_gained.max() < WORTH_TELLING:
         page.aside(

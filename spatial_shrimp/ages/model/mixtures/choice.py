@@ -88,7 +88,7 @@ def _tied(
     best = _best_spread(compared, STRONG_BIC_GAP)
     ages = ranges[spreads.index(best.spread)]
     held = ages[best.proportions > 0]
-    reason = f"Each class's mean is its age × {best.rate:.3f}. "
+    reason = f"Means are tied to age × {best.rate:.3f}. "
     if trim:
         reason += (
             f"Ages {ages[0]} to {ages[-1]} were tried, and {held[0]} to {held[-1]} hold animals. "
@@ -97,7 +97,7 @@ def _tied(
         inside = (ages >= held[0]) & (ages <= held[-1])
         best, ages = best.only(inside), ages[inside]
     else:
-        reason += f"You asked for {len(ages)} ages, and {ages[0]} to {ages[-1]} fit best."
+        reason += f"Of the runs of {len(ages)} ages, {ages[0]} to {ages[-1]} fits best."
     warnings = find_warnings(best, ages) + rate_warnings(best, ages, ties[0].rate, ties[0].rate_sd)
     warnings += too_young(sample, ties[0].rate)
     reason += _why_spread(best, spreads)
