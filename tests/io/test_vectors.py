@@ -233,6 +233,17 @@ def test_entities_and_linked_crss_are_not_followed(source):
         read_points(source("a.geojson", json.dumps(SITE.__geo_interface__ | {"crs": crs})))
 
 
+@pytest.mark.parametrize("kind", ["feature", "Feature.", None])
+def test_a_feature_that_gdal_would_skip_is_refused(source, kind):
+    features = [
+        {"type": it, "properties": {}, "geometry": SITE.__geo_interface__}
+        for it in ("Feature", kind)
+    ]
+    made = source("a.geojson", json.dumps({"type": "FeatureCollection", "features": features}))
+    with pytest.raises(InputError, match="in 1 of its features"):
+        read_points(made)
+
+
 def test_geojson_with_numbers_and_text_in_one_field(source):
     features = [
         {"type": "Feature", "properties": {"n": n}, "geometry": SITE.__geo_interface__}

@@ -35,7 +35,7 @@ _SIGNATURES = {
     ".fgb": (b"fgb\x03fgb", "FlatGeobuf file"),
 }
 _IN_ZIPS = (".shp", ".gpkg", ".gdb", ".geojson", ".kml", ".gpx", ".fgb")
-_GEOJSON_TYPE = re.compile("feature|geometry|(multi)?(point|line|polygon)")
+_GEOJSON_TYPE = re.compile("feature|geometry|(multi)?(point|line|polygon)", re.IGNORECASE)
 _WIDEST_VERTEX = 32  # bytes, with Z and M
 _BOOKKEEPING = ("layer_styles", "qgis_projects")
 
@@ -111,6 +111,7 @@ def _checked_geojson(source: Source) -> bytes:
     """The file as UTF-8, once it is known to be GeoJSON with no link for GDAL to fetch."""
 
     def inspect(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        kinds = [str(value) for key, value in pairs if key.lower().split("\0")[0] == "type"]
         for key, value in pairs:
             linked = isinstance(value, dict) and value.get("linked")
             if key.lower().split("\0")[0] == "crs" and linked:
@@ -119,14 +120,14 @@ def _checked_geojson(source: Source) -> bytes:
                     'Remove its "crs" entry, and give `crs`.'
                 )
             if key == "features" and isinstance(value, list):  # GDAL skips these in silence.
-                odd = [it for it in value if isinstance(it, dict) and it["kinds"] != ["feature"]]
-                if odd and any(pair == ("type", "FeatureCollection") for pair in pairs):
+                odd = [it for it in value if isinstance(it, dict) and it["kinds"] != ["Feature"]]
+                if odd and "featurecollection" in map(str.lower, kinds):
                     raise InputError(
                         f'{source.name} lacks "type": "Feature" in {len(odd):,} of its features, '
                         "which would be lost. Export it again."
                     )
-        kinds = [str(value).lower() for key, value in pairs if key.lower().split("\0")[0] == "type"]
-        return {"kinds": kinds, "linked": any(kind.startswith(("link", "url")) for kind in kinds)}
+        is_link = any(kind.lower().startswith(("link", "url")) for kind in kinds)
+        return {"kinds": kinds, "linked": is_link}
 
     content = read_text(source, limits.MAX_MARKUP_BYTES)
     try:
