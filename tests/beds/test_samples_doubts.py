@@ -30,6 +30,54 @@ def mean(sites, **options):
     return pytest.approx(found.groupby(found.geometry.x).value.mean().mean())
 
 
+@pytest.mark.parametrize(
+    ("chosen", "other", "warned"),
+    [
+        ("cockle", "cockles", True),
+        ("cockle", "cokle", True),
+        ("Abra alba", "cf. Abra alba", True),
+        ("Nephtys hombergii", "Nephtys hombergi", True),
+        ("Nephtys hombergii", "Nephtys cirrosa", False),
+        ("ghost shrimp", "mud shrimp", False),
+        ("Species A", "Species B", False),
+        ("141433", "141434", False),
+    ],
+)
+def test_another_spelling_of_the_chosen_species_is_warned_of(chosen, other, warned):
+    sites = ONE.assign(species=[other] + [chosen] * 19)
+    found = read(sites, where=f"species={chosen}")
+    assert (f"leaves out {other}" in found.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("options", "warned"),
+    [
+        ({"core_area": 0.125}, False),
+        ({"core_area": 1250}, True),
+        ({"core_area": 0.125, "quadrat_area": 2500, "area_unit": "cm2"}, True),
+        ({"core_area": 1250, "quadrat_area": 2500, "area_unit": "cm2"}, False),
+    ],
+)
+def test_a_core_area_in_the_wrong_unit_is_warned_of(options, warned):
+    found = read(ONE, cores=table("burrows shrimp; 1 1; 2 1; 5 3; 9 4"), **options)
+    assert ("Check `core_area`" in found.warnings) == warned
+
+
+def test_a_measurement_is_never_said_to_count_as_0():
+    rows = pd.concat([FOUND.assign(year=2020), FOUND[:5].assign(year=2021)])
+    rows = rows.rename(columns={"count": "salinity"}).replace({"A2": "Z2"})
+    told = read(rows, samples=STATIONS, value="salinity", by="year").warnings
+    assert "Z2" in told
+    assert "count" not in told
+
+
+def test_advice_names_only_options_that_the_table_has():
+    cores = table("core species burrows shrimp; 1 a 1 1; 2 b 2 1; 3 a 5 3; 4 a 9 4; 5 a 3 1")
+    told = read(ONE, cores=cores, core_area=0.1, where="species=a").warnings
+    assert "add a row with a count of 0" in told
+    assert "`samples`" not in told
+
+
 @pytest.mark.parametrize("key", ["site", "sample"])
 @pytest.mark.parametrize(
     "more",

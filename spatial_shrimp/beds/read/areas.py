@@ -147,7 +147,7 @@ def _doubt_lengths(call: Call, column: str, lengths: Floats) -> None:
         )
     elif len(known) and (usual := np.median(known)) < 5 and not call.settings["tow_length_unit"]:
         call.warn(
-            f"'{column}' makes a usual tow only {usual:.2g} m long. If it is in km or nautical "
+            f"'{column}' makes a typical tow only {usual:.2g} m long. If it is in km or nautical "
             "miles, the total is far too high: give `tow_length_unit`."
         )
 

@@ -22,6 +22,7 @@ from spatial_shrimp.io.samples.where import Where
 from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.tables.table import Table
 
+_SMALLEST_M2, _LARGEST_M2 = 0.001, 10
 _NO_COUNT = r"^(?!.*\b(?:per|m2|density|length|size|weight|wt|quadrat|diameter|depth|id)\b)"
 _USUAL = {
     "burrows": re.compile(_NO_COUNT + r".*\b(?:burrows?|holes?|openings?|mounds?)\b"),
@@ -72,8 +73,22 @@ def read_cores(
     for column, name in (("burrows", burrows), ("shrimp", shrimp), ("area_m2", area)):
         blank = frame[column].isna().to_numpy()
         each, frame = each.drop(blank, f"with a blank '{name}'"), frame[~blank]
+    _doubt_area(call, frame.area_m2, area)
     frame.attrs["file"] = table.name
     return frame
+
+
+def _doubt_area(call: Call, areas: pd.Series, given: float | str) -> None:
+    """A wrong area scales the line's intercept, which no check of the densities would show."""
+    unit = call.settings.get("area_unit")
+    if unit and not isinstance(given, str) and (areas != given).any():
+        call.note(f"The core area of {given:g} was read in {unit}, as `area_unit` says.")
+    if len(areas) and not _SMALLEST_M2 <= (usual := areas.median()) <= _LARGEST_M2:
+        call.warn(
+            f"A core comes to {usual:.3g} m², which is unlikely, and the total depends on it. "
+            "Check `core_area`. It is in m², unless its column's name or `area_unit` gives "
+            "another unit."
+        )
 
 
 def _column(call: Call, table: Table, name: str) -> Counts:

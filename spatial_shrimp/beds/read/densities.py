@@ -79,8 +79,8 @@ def read_densities(
             per = np.full(len(per), unit.area)
         if unit.other and not unit.area:
             call.warn(
-                f"'{counts}' was taken as per m², though the file says '{unit.other}'. Name the "
-                "area that it is per with `density_unit`, or give it as `count`."
+                f"'{counts}' was taken as per m², though the file says '{unit.other}'. If it is "
+                "per some other area, give `density_unit`. If it is a count, give it as `count`."
             )
         if unit.area not in (None, 1):
             call.note(f"'{counts}' was converted from per {unit.area_name} to per m².")
@@ -101,7 +101,8 @@ def read_densities(
         call.warn(
             f"{samples.rows.name}: the rows of one sample have different areas "
             f"({row_list(samples.rows.rows[uneven])}). Each was divided by its own, and they were "
-            "added. If they are separate samples, name the column that parts them with `key`."
+            "added. If they are separate samples, name the column that tells them apart with "
+            "`key`."
         )
     _report_missing(samples, np.isnan(of_rows), "area")
     density, number = mean_and_number(samples, values / of_rows[:, None])
@@ -140,7 +141,7 @@ def doubt_density(call: Call, densities: Densities, counts: Counts, what: str | 
         option = "density_unit" if np.isnan(densities.areas).all() else "area_unit"
         option = "tow_length_unit" if is_towed(call) else option
         call.warn(
-            f"'{counts}' comes to about {usual:,.0f} per m² at a usual site, which is more than "
+            f"'{counts}' comes to about {usual:,.0f} per m² at a typical site, which is more than "
             f"a bed can hold. Check the units, and name them with `{option}`."
         )
 

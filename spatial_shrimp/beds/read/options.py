@@ -22,8 +22,8 @@ BY = Column("by", "One survey for each", "A column such as the year.", of="sites
 COUNT = Column(
     "count",
     "Count",
-    "The column of counts. a+b adds two columns, a,b takes them as replicates, and 1 "
-    "counts the rows.",
+    "The column of counts. Write a+b to add two columns, a,b to average them as replicates, or "
+    "1 if each row is one animal.",
     of="sites",
 )
 QUADRAT_AREA = NumberOrColumn(
@@ -104,7 +104,8 @@ DENSITY_OPTIONS: tuple[Option, ...] = (
     Text(
         "area_unit",
         "Unit of the sampled areas",
-        "Such as cm2 or ft2. By default, what the file says, or else m2.",
+        "Such as cm2 or ft2, for quadrats and cores alike. A unit that the file states comes "
+        "first, and otherwise the default is m2.",
         advanced=True,
     ),
     NumberOrColumn(
@@ -139,14 +140,14 @@ DENSITY_OPTIONS: tuple[Option, ...] = (
     Column(
         "core_burrows",
         "Cores' column of burrows",
-        "If it has an unusual name.",
+        "Give this if the column has an unusual name.",
         of="cores",
         advanced=True,
     ),
     Column(
         "core_shrimp",
         "Cores' column of shrimp",
-        "If it has an unusual name. Write a+b to add two.",
+        "Give this if the column has an unusual name. Write a+b to add two columns.",
         of="cores",
         advanced=True,
     ),

@@ -161,7 +161,9 @@ def _read(call: Call, source: Source, where: Where) -> Table:
     if not conditions:
         return table
     chosen_rows = table.select(meeting(table, conditions))
-    call.note(f"{table.name}: {len(chosen_rows):,} of {len(table):,} have {spell(conditions)}.")
+    call.note(
+        f"{table.name}: {len(chosen_rows):,} of {len(table):,} rows have {spell(conditions)}."
+    )
     return chosen_rows
 
 

@@ -35,6 +35,8 @@ from spatial_shrimp.io.samples.units import parse_unit
 from spatial_shrimp.io.samples.where import Where
 from spatial_shrimp.io.tables.table import Table
 
+_OFFERED = frozenset({"by", "samples"})
+
 
 def read_survey(call: Call, sites: Any, bed: Any, cores: Any = None) -> Survey:
     """Densities per m² in a bed, with the cores if there are any."""
@@ -134,7 +136,7 @@ def _samples(
     """The samples, and their rows' values by replicate."""
     key, by = call.settings.get("key"), call.settings.get("by")
     counts = replace(counts, blank_is_zero=bool(call.settings.get("blank_is_zero")))
-    request = Request(counts.columns, key, where, by, adds, counts.blank_is_zero)
+    request = Request(counts.columns, key, where, by, adds, counts.blank_is_zero, _OFFERED)
     samples = choose_samples(rows, listed, request)
     values = counts.read(samples.rows, minimum)
     try:

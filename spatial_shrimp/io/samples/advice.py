@@ -29,7 +29,7 @@ def unclear(samples: Samples, column: str | None, *, can_add: bool = True) -> In
     labels = [it for it in rows.select(own).coded(column)[1] if it]
     choices = [
         f"To use one, give `where='{column}={labels[0]}'`.",
-        f"For a result for each, give `by='{column}'`.",
+        f"For a result for each, give `by='{column}'`." * samples.can_group,
         f"To add them up, give {key_option(samples)}." * can_add,
         f"To average them as replicates, give {key_option(samples, column)}.",
     ]

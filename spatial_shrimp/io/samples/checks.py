@@ -127,7 +127,9 @@ def warn_of_split_keys(samples: Samples) -> None:
         if len(split := first[varies(occasion_codes(table, column), same, len(first))]):
             table.source.warn(
                 f"{table.name}: the rows of {some(names_of(table, samples.key, split), 4)} differ "
-                f"in '{column}', so they were taken as separate samples, not added. Keep them "
-                f"apart with `by='{column}'` or, if they are one sample, give them one '{column}'."
+                f"in '{column}', so they were taken as separate samples, not added. If they are "
+                f"one sample, give them the same '{column}'."
+                + f" For a result for each, give `by='{column}'`."
+                * samples.can_group
             )
             return

@@ -41,13 +41,13 @@ def choose_samples(rows: Table, listed: Table | None, request: Request) -> Sampl
         samples = samples.keep(meeting(samples.context, outer))
         kept = f"{len(samples):,} of {counted(before, 'sample')}"
         rows.source.note(f"{rows.name}: {kept} have {spell(outer)}.")
-    if listed is not None:
+    if listed is not None and request.adds:
         warn_of_barren_kinds(samples)
-    elif not request.blank_is_zero:
+    elif listed is None and not request.blank_is_zero:
         samples = _counted(samples, request)
     if not request.values:
         samples = _without_placeholders(samples)
-    samples = replace(samples, rows_read=len(samples.rows))
+    samples = replace(samples, rows_read=len(samples.rows), can_group="by" in request.offered)
     if inner:
         samples = samples.keep_rows(meeting(samples.rows, inner))
         kept = f"{len(samples.rows):,} of {counted(samples.rows_read, 'row')}"
@@ -57,7 +57,7 @@ def choose_samples(rows: Table, listed: Table | None, request: Request) -> Sampl
         # A count that is ruled out, such as a code for no data, is unknown. It is not a 0.
         unknown = samples.add_up(1.0 * ~meeting(samples.rows, on_values)) > 0
         left_out = counted(int(unknown.sum()), "sample")
-        rows.source.note(f"{rows.name}: left out {left_out} without {spell(on_values)}.")
+        rows.source.note(f"{rows.name}: left out {left_out} that did not have {spell(on_values)}.")
         samples = samples.keep(~unknown)
         samples = replace(samples, rows_read=len(samples.rows)) if not samples.parts else samples
     if request.adds:
@@ -140,7 +140,7 @@ def _without_single_finds(samples: Samples, column: str) -> Samples:
         return samples
     samples.rows.source.warn(
         f"Left out {some(labels[single])}: a '{column}' that is recorded in only one sample is too "
-        f"rare for a useful result. To have one all the same, with the other samples as 0, give "
+        f"rare for a useful result. To get its result anyway, with the other samples as 0, give "
         f"`where='{column}={labels[single][0]}'`."
     )
     return samples.keep_rows(~single[codes])
@@ -154,7 +154,7 @@ def _for_each_part(samples: Samples, column: str) -> Samples:
     if blank.any():
         samples.rows.source.note(
             f"{samples.rows.name}: rows with a blank '{column}' ({some(samples.rows.rows[blank])}) "
-            "are in no group, but their samples are in all."
+            "belong to no group, but their samples still count in every group."
         )
     samples = _without_single_finds(samples.keep_rows(~blank), column)
     codes, labels = samples.rows.coded(column)

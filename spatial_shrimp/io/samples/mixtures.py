@@ -32,12 +32,6 @@ def part_columns(table: Table) -> list[str]:
     return list(dict.fromkeys([*species_columns(table), *named(table, PART)]))
 
 
-def warn_of_mixtures(table: Table, by: str | None = None, into: str = "result") -> None:
-    """Warn if a group of the column `by` holds several years or several species."""
-    warn_of_mixed_years(table, by, into)
-    warn_of_mixed_species(table, by, into)
-
-
 def warn_of_mixed_species(table: Table, by: str | None, into: str) -> None:
     for column in species_columns(table)[:1]:
         if (most := _most_in_a_group(table, column, by)) > 1:

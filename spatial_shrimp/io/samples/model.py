@@ -40,6 +40,8 @@ class Request:
     """Whether the values add up over rows, and are 0 where there is no row."""
     blank_is_zero: bool | None = None
     """None where the user has no such choice."""
+    offered: frozenset[str] = frozenset()
+    """Which of `by` and `samples` the user can give for this table, so that advice may name it."""
 
     def columns_in(self, table: Table) -> list[str]:
         """The table's columns that `where` and `by` name, other than the counts."""
@@ -66,6 +68,8 @@ class Samples:
     """How many rows the samples had, before any was left out for its species or the like."""
     only_finds: bool = False
     """Whether the rows look like a list of finds, from which empty samples would be missing."""
+    can_group: bool = False
+    """Whether the user can give `by`."""
     by: str | None = None
     groups: NDArray[Any] | None = None
     """Each sample's label in the column `by`."""

@@ -58,7 +58,7 @@ def samples_of(table: Table, request: Request) -> Samples:
             if differs or _marks_empty_samples(table, column):
                 within.add(column)
             elif not has_zeros and codes.max() > 0 and column in species_columns(table):
-                _warn_of_separate_surveys(table, column)
+                _warn_of_separate_surveys(table, column, request)
         elif differs and certainty >= (Certainty.GIVEN if has_zeros else least):
             within.add(column)
             if certainty < Certainty.SAMPLE:
@@ -118,11 +118,16 @@ def _marks_empty_samples(table: Table, column: str) -> bool:
     return bool(holds(table, column, "|none|nothing|empty|nil|no \\w+( found)?|na|n a").any())
 
 
-def _warn_of_separate_surveys(table: Table, column: str) -> None:
+def _warn_of_separate_surveys(table: Table, column: str, request: Request) -> None:
+    mend = (
+        "list the sites with `samples`, so that the others count as 0"
+        if "samples" in request.offered
+        else "add a row with a count of 0 wherever a species was not found"
+    )
     table.source.warn(
         f"{table.name}: no sample has two values of '{column}', so each species was taken to have "
-        "sites of its own. If every site was searched for them all, the results are too high: "
-        "list the sites with `samples`, so that the others count as 0."
+        f"sites of its own. If every site was searched for them all, the results are too high: "
+        f"{mend}."
     )
 
 
@@ -138,7 +143,7 @@ def _warn_of_missing_rows(table: Table, column: str, key: list[str], missing: in
     if missing > 0:
         option = f"`key='{','.join(key)}'`" if key else "`key`"
         table.source.warn(
-            f"{table.name}: each '{column}' was taken as a sample of its own, and "
-            f"{counted(int(missing), 'pair')} of a place and a '{column}' with no row as not "
-            f"sampled. If nothing was found there, give {option}, so that they count as 0."
+            f"{table.name}: each '{column}' was taken as a sample of its own. Where a place has no "
+            f"row for one ({counted(int(missing), 'case')}), it was taken as not sampled. If "
+            f"nothing was found there, give {option}, so that they count as 0."
         )

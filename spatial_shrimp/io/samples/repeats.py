@@ -116,7 +116,7 @@ def _meaning(samples: Samples, request: Request, parts: list[str], values: Float
         rows.source.warn(
             f"{rows.name}: rows with the same {spell_key(samples.key)} were added up, as parts of "
             "one sample. If they are replicates, number them in a column 'replicate'. "
-            f"Otherwise {key_option(samples)} confirms this."
+            f"If adding them is right, give {key_option(samples)} to silence this warning."
         )
         return _Rows.ADD
     if samples.parts and not (values == 0).any():

@@ -55,7 +55,7 @@ def join(listed: Table, rows: Table, request: Request) -> Samples:
     place[theirs] = -1
     place[theirs[wanted]] = np.arange(wanted.sum())
     owner = place[ours]
-    _report_strays(listed, rows, list(pairs), owner == -2)
+    _report_strays(listed, rows, list(pairs), owner == -2, request.adds)
     if not (owner >= 0).any():
         raise InputError(f"No row of {rows.name} belongs to the chosen samples of {listed.name}.")
     if owner.min() < 0:
@@ -69,7 +69,7 @@ def join(listed: Table, rows: Table, request: Request) -> Samples:
     classes = part_columns(rows)
     parts = [it for it in columns if it in classes or it in pairs or it not in shared]
     finer += [it for it in parts if it not in (*classes, *pairs) and _tells_of_samples(samples, it)]
-    samples = _subdivided(samples, list(dict.fromkeys(finer)), columns)
+    samples = _subdivided(samples, list(dict.fromkeys(finer)), columns, request.adds)
     skipped = samples.owner[not_taken(rows, unless=columns)]
     samples = samples.keep(np.bincount(skipped, minlength=len(samples)) == 0)
     return replace(samples, parts=frozenset(parts) - set(finer))
@@ -215,7 +215,9 @@ def _check_unique(
         )
 
 
-def _report_strays(listed: Table, rows: Table, columns: list[str], stray: Bools) -> None:
+def _report_strays(
+    listed: Table, rows: Table, columns: list[str], stray: Bools, adds: bool
+) -> None:
     if not stray.any():
         return
     names = some(dict.fromkeys(names_of(rows, columns, np.flatnonzero(stray)[:1000])))
@@ -226,12 +228,12 @@ def _report_strays(listed: Table, rows: Table, columns: list[str], stray: Bools)
         )
     rows.source.warn(
         f"{rows.name}: left out {counted(int(stray.sum()), 'row')} whose {spell_key(columns)} is "
-        f"not in {listed.name}: {names} ({row_list(rows.rows[stray])}). If one is misspelt, its "
-        "sample counts as 0."
+        f"not in {listed.name}: {names} ({row_list(rows.rows[stray])}). If a name is misspelt, "
+        + ("the count of its sample is too low." if adds else "correct it.")
     )
 
 
-def _subdivided(samples: Samples, finer: list[str], chosen: list[str]) -> Samples:
+def _subdivided(samples: Samples, finer: list[str], chosen: list[str], adds: bool) -> Samples:
     """Where the list holds stations, the counts say in which years and replicates each was done."""
     rows, count = samples.rows, len(samples)
     if not finer:
@@ -240,7 +242,8 @@ def _subdivided(samples: Samples, finer: list[str], chosen: list[str]) -> Sample
     replicates = [it for it in (*named(rows, REPLICATE), *named(rows, SAMPLE)) if it in finer]
     fine = {date_column(rows), *replicates, *samples.key} - set(chosen)
     own = [it for it in finer if _tells_of_samples(samples, it)]
-    if (unknown := np.flatnonzero(samples.sizes == 0)).size and (needed := set(own) & set(chosen)):
+    unknown, needed = np.flatnonzero(samples.sizes == 0), set(own) & set(chosen)
+    if adds and len(unknown) and needed:
         raise InputError(
             f"{samples.table.name}: {counted(len(unknown), 'sample')} "
             f"({row_list(samples.table.rows[unknown])}) have no row in {rows.name}, so their "
@@ -256,17 +259,17 @@ def _subdivided(samples: Samples, finer: list[str], chosen: list[str]) -> Sample
     for column in broad:
         is_named &= codes[column][surveys] >= 0
     in_survey, empty = np.nonzero((seen == 0) & (is_named | ~is_named.any())[:, None])
-    if len(empty) and len(surveys) > 1:
+    if adds and len(empty) and len(surveys) > 1:
         rows.source.warn(
             f"{samples.table.name} does not say in which {spell_key(broad)} each station was "
             f"sampled, so the {len(empty):,} visits with no row count as 0. If some were not "
             "made, list each visit there."
         )
-    if replicates and np.ptp(seen[seen > 0]):
+    if adds and replicates and np.ptp(seen[seen > 0]):
         rows.source.warn(
-            f"{rows.name} has from {seen[seen > 0].min()} to {seen.max()} of '{replicates[0]}' at "
-            f"a station. If empty ones were left out, the results are too high: list each "
-            f"'{replicates[0]}' in {samples.table.name}."
+            f"{rows.name}: a station has from {seen[seen > 0].min()} to {seen.max()} values of "
+            f"'{replicates[0]}'. If empty ones were left out, the results are too high: list "
+            f"each '{replicates[0]}' in {samples.table.name}."
         )
     whole = samples.take(np.concatenate([samples.owner[first], empty]), owner)
     return replace(whole, context=rows.select(np.concatenate([first, surveys[in_survey]])))

@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -99,7 +100,7 @@ class Where:
         for condition in self.conditions:
             if condition not in self._used:
                 raise InputError(self._not_found(condition))
-            _warn_of_longer_names(condition, *self._used[condition][0])
+            _warn_of_like_names(condition, *self._used[condition][0])
             if not (condition.sign == "!=" or "," in condition.value):
                 continue
             (table, column), *_ = used = list(dict.fromkeys(self._used[condition]))
@@ -124,20 +125,31 @@ class Where:
         )
 
 
-def _warn_of_longer_names(condition: Condition, table: Table, column: str) -> None:
-    """A species is often also recorded with its author, or with "juv." after it."""
+def _warn_of_like_names(condition: Condition, table: Table, column: str) -> None:
+    """A species is often also recorded with its author, with "juv." or "cf.", or misspelt."""
     if condition.sign != "=" or not SPECIES.search(spaced(column)):
         return
     labels = table.coded(column)[1]
     wanted = condition.values(list(map(comparable, labels)))
-    starts = tuple(f"{spaced(it)} " for it in wanted.values())
-    if more := [
-        it for it in labels if spaced(it).startswith(starts) and comparable(it) not in wanted
-    ]:
+    others = (it for it in labels if comparable(it) not in wanted)
+    if more := [it for it in others if any(_is_like(it, name) for name in wanted.values())]:
         table.source.warn(
             f"`where='{condition}'` leaves out {some(more, 4)} in {table.name}. If that is the "
             "same animal, add it after a comma."
         )
+
+
+def _is_like(label: str, name: str) -> bool:
+    """Whether the label holds the name, or differs from it by a slip in one long word."""
+    ours, theirs = spaced(name), spaced(label)
+    if ours and f" {ours} " in f" {theirs} ":
+        return True
+    if ours.count(" ") != theirs.count(" "):
+        return False
+    odd = [(a, b) for a, b in zip(ours.split(" "), theirs.split(" "), strict=True) if a != b]
+    if len(odd) != 1 or not "".join(odd[0]).isalpha():
+        return False
+    return max(map(len, odd[0])) >= 5 and SequenceMatcher(None, *odd[0]).ratio() > 0.82
 
 
 def meeting(table: Table, conditions: dict[Condition, str]) -> Bools:
