@@ -42,7 +42,7 @@ def test_a_change_that_comes_from_the_outline_says_so():
     zones = boxes("name", kept=(0, 0, 30, 100), cut=(30, 0, 100, 100))
     result = quick(sites, beds, by="year", zones=zones)
     assert "partly one of area: cut." in said(result)
-    assert "The bed then covered 1.00 ha." in result.answer
+    assert "In 2020 the bed covered 1.00 ha." in result.answer
 
 
 def test_the_answer_does_not_clear_a_zone_that_was_not_surveyed():

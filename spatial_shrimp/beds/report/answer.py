@@ -38,7 +38,7 @@ def assess_answer(result: Abundance | Series) -> str:
             f"{before.group}{clear}."
         )
         if abs(last.area_m2 / before.area_m2 - 1) > 0.2:
-            sentences.append(f"The bed then covered {words.area(before.area_m2)}.")
+            sentences.append(f"In {before.group} the bed covered {words.area(before.area_m2)}.")
     elif len(series.surveys) > 1:
         others = counted(len(series.surveys) - 1, "other survey")
         sentences.append(f"The table of totals has the {others}.")
@@ -61,7 +61,7 @@ def _each(series: Series) -> str:
     what = f" of {names.pop() or repr(series.latest.column)}" if len(names) == 1 else ""
     rest = len(largest) - len(totals)
     return f"The totals{what}, with their 95% intervals, are: {'; '.join(totals)}." + (
-        f" The table of totals has {rest:,} smaller." if rest else ""
+        f" The table of totals has {rest:,} more, all smaller." if rest else ""
     )
 
 

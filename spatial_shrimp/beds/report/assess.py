@@ -79,13 +79,13 @@ def _add_changes(page: Page, series: Series) -> None:
     page.figure(
         change_figure(series, dict(list(changes.items())[-_MOST_CHANGES_DRAWN:])),
         "The change in density between surveys. Hatching marks the places where the change is "
-        "beyond doubt, being larger than chance gives 95 times in 100.",
+        "clear. Chance alone would give so large a change only 1 time in 20.",
     )
     page.table(
         {
             "Surveys": name,
-            "Surely denser": words.area(it.area_up_m2),
-            "Surely sparser": words.area(it.area_down_m2),
+            "Clearly denser": words.area(it.area_up_m2),
+            "Clearly sparser": words.area(it.area_down_m2),
         }
         for name, it in changes.items()
     )

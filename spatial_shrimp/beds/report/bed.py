@@ -25,7 +25,13 @@ def bed_answer(result: Bed | Outlines) -> str:
 def bed_report(result: Bed | Outlines, page: Page) -> None:
     beds = Outlines.of(result).beds
     crs = next(iter(beds.values())).crs
-    page.figure(_map(beds), f"The outline in {crs.name}. Repairs are in red.")
+    kinds = {it.kind for bed in beds.values() for it in bed.repairs}
+    page.figure(
+        _map(beds),
+        f"The outline in {crs.name}."
+        + " Repairs are in orange." * bool(kinds)
+        + f" Only the last {MOST_PANELS} outlines are drawn." * (len(beds) > MOST_PANELS),
+    )
     page.table(
         words.with_group(
             group,
@@ -45,9 +51,8 @@ def bed_report(result: Bed | Outlines, page: Page) -> None:
         for it in bed.repairs
     ]
     if repairs:
-        page.table(
-            repairs, "Where an outline crosses itself, the size is that of the lesser lobes."
-        )
+        crossed = "Where an outline crosses itself, the size is the area of the smaller loops."
+        page.table(repairs, crossed * any("cross" in it for it in kinds))
     else:
         page.text("None was needed.")
 

@@ -11,7 +11,7 @@ from spatial_shrimp.statistics.linear import FTest
 _WEIGHTS = {
     "": "Every core has the same weight.",
     "strata": "Each core counts for its share of the quadrats in the stratum that it was drawn "
-    "from, so that bare ground has its due.",
+    "from, so that the many bare quadrats are not outweighed by the few dense ones.",
     "nearest": "The cores' sheet does not record their strata, so each core counts for the "
     "quadrats that are nearest to it in burrow density.",
 }
@@ -47,13 +47,19 @@ def add_calibration(page: Page, series: Series) -> None:
             for name, line in lines
         ),
         "Shrimp per m² = intercept + slope × burrows per m², and never below 0. Standard errors "
-        "are in brackets.",
+        "are in brackets."
+        + " Each survey's errors, p and d.f. include what it borrowed from the others, but a "
+        "warning of a weak regression judges its own cores alone." * borrowing,
     )
     if test := series.ancova:
         page.text(
-            f"ANCOVA for a difference between surveys: in level, {_f(test.intercepts)}; in slope, "
-            f"{_f(test.slopes)}. "
-            + ("The surveys differ, so one line would not do." if test.differ else "None shows.")
+            "An ANCOVA tests whether the surveys' lines differ. For their level it gives "
+            f"{_f(test.intercepts)}, and for their slope {_f(test.slopes)}. "
+            + (
+                "The surveys differ, so one line would not fit them all."
+                if test.differ
+                else "The cores show no clear difference."
+            )
         )
 
 

@@ -13,12 +13,12 @@ def cores_answer(result: CorePlan | CorePlans) -> str:
     plans = list(CorePlans.of(result).plans.values())
     main = sum(int(plan.strata.n_cores.sum()) for plan in plans)
     backups = sum(int(plan.strata.n_backups.sum()) for plan in plans)
-    groups = f" in {len(plans)} groups" * (len(plans) > 1)
+    groups = f", over {len(plans)} surveys" * (len(plans) > 1)
     further = (
         f"If a survey's cores hold fewer than {plans[0].animals:,} animals, go on through its "
-        f"back-ups in order ({backups:,} listed)."
+        f"back-ups in order. The sheet lists {counted(backups, 'back-up')}."
     )
-    return f"Take a core at {counted(main, 'site')}{groups}. " + (
+    return f"Take {counted(main, 'core')}{groups}, one at each site listed. " + (
         further if backups else "There are no back-ups."
     )
 

@@ -45,9 +45,10 @@ def design_report(design: Design, page: Page) -> None:
         page.section("Balance")
         ground = "its stratum" if design.strata else "the bed"
         page.text(
-            f"Give each main site the part of {ground} that is nearest to it. As multiples of "
-            f"their mean, these areas have a variance of {number(design.voronoi_variance, 2)}. A "
-            "perfectly even design has 0, and simple random sites have 0.3 or more on average."
+            f"The sites' unevenness is {number(design.voronoi_variance, 2)}. A perfectly even "
+            "design has 0, and simple random sites have 0.3 or more on average. It is the "
+            f"variance of the areas of {ground} that lie nearest to each main site, when their "
+            "mean is scaled to 1."
         )
     page.section("Sites")
     headings = {"site": "Site", "role": "Role"} | ({"stratum": "Stratum"} if design.strata else {})

@@ -25,7 +25,9 @@ def effort_report(result: Effort, page: Page) -> None:
     page.figure(
         figure,
         "Precision against effort. The CV is the total's standard deviation as a share of the "
-        "total, and the 95% interval reaches about twice as far to each side.",
+        "total, and the 95% interval reaches about twice as far to each side."
+        + " If the last survey borrowed from other years' cores, it can lie below the curve, "
+        "which does not count on that." * bool(result.n_cores),
     )
     page.section("What other efforts would give")
     curve = result.curve

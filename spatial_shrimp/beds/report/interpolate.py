@@ -13,13 +13,12 @@ from spatial_shrimp.spatial.surface import Surface
 
 def interpolate_answer(result: Surface | Surfaces) -> str:
     group, last = list(Surfaces.of(result).surfaces.items())[-1]
-    miss = f", and misses one that it has not seen by about {words.number(last.cv_rmse)}"
-    method = f"power {last.power:g}, {counted(last.neighbours, 'neighbour')}"
+    miss = f" At a place that was not sampled, it is typically off by {words.number(last.cv_rmse)}."
+    method = f"IDW (power {last.power:g}, {counted(last.neighbours, 'neighbour')})"
     return (
-        f"The map of {label_of(last)}{'' if group is None else f' for {group}'} rests on "
-        f"{len(last.sites):,} sites{'' if math.isnan(last.cv_rmse) else miss}. It uses "
-        f"{method if last.method == 'idw' else 'ordinary kriging'} and cells of "
-        f"{last.grid.cell_size:g} m."
+        f"The map of {label_of(last)}{'' if group is None else f' for {group}'} was made from "
+        f"{len(last.sites):,} sites by {method if last.method == 'idw' else 'ordinary kriging'}, "
+        f"in cells of {last.grid.cell_size:g} m.{'' if math.isnan(last.cv_rmse) else miss}"
     )
 
 

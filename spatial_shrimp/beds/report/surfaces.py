@@ -23,8 +23,11 @@ def add_maps(page: Page, surfaces: Mapping[Group, Surface], zones: Areas | None 
     shown = dict(list(surfaces.items())[-MOST_PANELS:])
     last = list(shown.values())[-1]
     method = "inverse distance weighting (IDW)" if last.method == "idw" else "ordinary kriging"
+    label = label_of(last)
+    if label[:2].islower():  # A name such as pH keeps its case.
+        label = label[0].upper() + label[1:]
     notes = [
-        f"{label_of(last)}, mapped by {method}.",
+        f"{label}, mapped by {method}.",
         f"Cells are {last.grid.cell_size:g} m wide, and coordinates are in {last.grid.crs.name}.",
         "Dots are sites." * any(len(it.sites) <= MOST_SITES_SHOWN for it in shown.values()),
         "All maps share one colour scale." * (len(shown) > 1),
@@ -44,13 +47,16 @@ def add_cross_validation(
         "from the others. The RMSE is the typical miss. Where it is no smaller than the spread of "
         "the sites, the map's pattern says no more than their mean does."
     )
-    page.table(words.with_group(name, _scores(it)) for name, it in surfaces.items())
+    page.table(
+        (words.with_group(name, _scores(it)) for name, it in surfaces.items()),
+        "The RMSE and the spread are in the same unit as the map.",
+    )
     with_variogram = last.pieces[0].kriging is not None
     notes = [
         f"How the map{words.of_group(group)} was fitted.",
         "The variogram shows how much two sites differ at each distance apart: dots are the data "
         "and the curve is the model. The curve is fitted to the sites themselves and not to the "
-        "dots, and matters most at short distances, so the two may part farther out."
+        "dots, and matters most at short distances, so the two may differ farther out."
         * with_variogram,
         "The box marks the IDW settings that were used." * (last.method == "idw"),
         "Sites on the grey line were predicted exactly. On the map, red sites were higher than "
