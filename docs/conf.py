@@ -1,6 +1,9 @@
 """How Sphinx builds the manual. `make site` writes it to site/, and needs no network."""
 
+from typing import Any
+
 from spatial_shrimp import __version__
+from spatial_shrimp.result import Result
 
 project = html_title = "Spatial Shrimp"
 release = __version__
@@ -12,9 +15,20 @@ extensions = [
 ]
 exclude_patterns = ["examples"]
 html_theme = "furo"
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
 html_show_copyright = html_copy_source = False
 myst_heading_anchors = 3
 autodoc_typehints = "none"
+autodoc_default_options = {
+    "members": True,
+    "undoc-members": True,
+    "inherited-members": "Result, BaseException",
+    "exclude-members": "tool",
+    "member-order": "bysource",
+}
+add_module_names = False
+toc_object_entries_show_parents = "hide"
 napoleon_use_rtype = False
 # Shell sessions in the manual have no prompt, and some hold placeholders.
 suppress_warnings = ["misc.highlighting_failure"]
@@ -31,3 +45,12 @@ sphinx_gallery_conf = {
     "ignore_repr_types": "matplotlib",
 }
 root_doc = "contents"
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-signature", _signature)
+
+
+def _signature(app: Any, what: str, name: str, value: Any, *rest: Any) -> tuple[str, None] | None:
+    """A result comes from a function, so its constructor is not shown."""
+    return ("", None) if what == "class" and issubclass(value, Result) else None

@@ -12,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 from matplotlib import pyplot
 
+import spatial_shrimp
 from scripts import reference
 from spatial_shrimp.cli import command
 from spatial_shrimp.frame.runner import run
@@ -75,6 +76,19 @@ def test_links_lead_to_pages_and_headings_that_exist():
                 headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.M)
                 slugs = [re.sub(r"[^\w -]", "", it.lower()).replace(" ", "-") for it in headings]
                 assert anchor in slugs, (page.name, link)
+
+
+def test_the_python_reference_lists_every_public_name():
+    listed = re.findall(r"^\.\. auto\w+:: (\w+)", (ROOT / "docs/api.rst").read_text(), re.M)
+    assert sorted([*listed, "__version__"]) == spatial_shrimp.__all__
+
+
+def test_the_changelog_names_every_changed_default():
+    changed = re.findall(r"(\w[\w-]*)=", (ROOT / "tests/package/changed_defaults.txt").read_text())
+    page = (ROOT / "docs/changelog.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"\w[\w-]*", " ".join(re.findall("`([^`]+)`", page))))
+    assert changed
+    assert set(changed) <= named
 
 
 def test_the_reference_page_is_current():
