@@ -99,7 +99,7 @@ def _with_samples(call: Call, table: Table, where: Where) -> tuple[Table, Table]
             raise InputError("`key` links the animals to a list of samples. Give it as `samples`.")
         return table, table
     listed = read_table(call.source("samples", listing))
-    joined = join(listed, table, Request((), key, where, None))
+    joined = join(listed, table, Request((), key, where, None, adds=False))
     call.note(
         f"{table.name}: {len(joined.rows):,} rows were linked to {len(np.unique(joined.owner)):,} "
         f"samples of {listed.name} by {spell_key(joined.key)}."
