@@ -11,6 +11,8 @@ from pyproj import Geod
 
 import spatial_shrimp as shrimp
 from spatial_shrimp.habitat.model.regimes import flooding_of
+from spatial_shrimp.habitat.read.codes import read_mapping
+from spatial_shrimp.io.source import Source
 
 
 @pytest.fixture(scope="module")
@@ -86,3 +88,10 @@ def test_jacksonville_needs_no_codes_and_no_depth(shared, tmp_path):
     assert shallow["edge"] == result.area_ha["edge"]
     assert shallow["edge"] + shallow["open"] == pytest.approx(water_ha, rel=0.005)
     assert f"{shallow['open']:,.0f} ha of water were left out" in result.warnings[0]
+
+
+def test_a_mapping_with_no_column_names_is_refused(tmp_path):
+    path = tmp_path / "mapping.csv"
+    path.write_text("Spartina,marsh\nLagoon,water\nJuncus,marsh\n")
+    with pytest.raises(shrimp.InputError, match="has no column names"):
+        read_mapping(Source(path))

@@ -143,7 +143,7 @@ def _classes(table: Table, column: str, names: Sequence[str]) -> np.ndarray:
     labels = pd.Series(table.labels(column), dtype=object).str.casefold()
     if (unknown := ~labels.isin(names)).any():
         label = labels[unknown].iloc[0]
-        problem = f"'{label}' is not a class. {suggest(label, names)}"
+        problem = f"'{label}' is not known. {suggest(label, names)}"
         raise table.error(unknown.argmax(), column, problem)
     return labels.to_numpy()
 

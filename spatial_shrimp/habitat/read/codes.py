@@ -100,6 +100,8 @@ def read_mapping(source: Source) -> dict[str, str]:
     others = [name for name in table.columns if name != code]
     kind = table.column(None, *(n for n in ("habitat", "kind", *others[:1]) if n != code))
     table, plain_words = table.drop_blank(code, kind), WetlandCodes()
+    if plain_words.kind(kind):
+        raise InputError(f"{table.name} has no column names. Add the first line: code,habitat")
     patterns: dict[str, str] = {}
     for index, (name, word) in enumerate(zip(table.labels(code), table.labels(kind), strict=True)):
         meant = plain_words.kind(word)

@@ -11,10 +11,10 @@ from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.habitat.model.classes import Month, band_name, month_in
 from spatial_shrimp.habitat.read.cell_maps import map_classes
-from spatial_shrimp.io.forcing.columns import salinity_column
+from spatial_shrimp.io.forcing.columns import require_psu, salinity_column
 from spatial_shrimp.io.forcing.layouts import read_record
 from spatial_shrimp.io.forcing.read import STATION_COLUMNS
-from spatial_shrimp.io.forcing.times import clock_times, has_times, time_columns
+from spatial_shrimp.io.forcing.times import clock_times, date_columns, has_times
 from spatial_shrimp.io.forcing.units import SALINITY, words
 from spatial_shrimp.io.forcing.values import measurements
 from spatial_shrimp.io.geo.points import read_points
@@ -104,6 +104,7 @@ def _readings(source: Source, grid: Grid, column: str | None, years: Sequence[in
         table = read_points(source)
     option = "`salinity_column`"
     name = table.column(column, option=option) if column else salinity_column(table, option)
+    require_psu(table, name)
     if name.casefold() != "salinity":
         source.note(f"{table.name}: the salinity is the column '{name}'.")
     table = table.drop_blank(name)
@@ -116,7 +117,7 @@ def _readings(source: Source, grid: Grid, column: str | None, years: Sequence[in
         source.warn(f"{table.name} has no dates, so every month has the same salinity.")
         months = pd.DataFrame(_every_month(years), columns=["year", "month"])
         return _rows(table, name, grid).merge(months, how="cross")
-    columns = time_columns(table)
+    columns = date_columns(table)
     table = table.drop_blank(*columns)
     times = clock_times(table, columns)
     return _rows(table, name, grid).assign(year=times.year, month=times.month)

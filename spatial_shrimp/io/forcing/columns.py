@@ -32,6 +32,7 @@ _LEVEL = {"level", "waterlevel", "wl", "tide", "height", "elevation", "stage", "
 _LESS_THE_TIDE = {"residual", "surge", "anomaly"}
 _OTHER_LEVELS = {"wave", "hpa", "mb", "mbar", "battery", "forecast"} | _LESS_THE_TIDE | _TEMPERATURE
 _SALINITY = {"salinity", "sal", "psu", "ppt", "salt"}
+_NOT_PSU = {"percent", "ppm", "mg", "ds", "cm"}
 
 
 def tide_columns(table: Table, spare: list[str], option: str) -> list[str]:
@@ -86,6 +87,25 @@ def salinity_column(table: Table, option: str) -> str:
     return _one(
         table, [_measured(table, lambda it: it & _SALINITY, SALINITY)], [], "salinity", option
     )
+
+
+def named_with_unit(table: Table, quantity: Quantity, *stems: str) -> str | None:
+    """The column whose name is one of these and then a unit, as in "Tag length (cm)"."""
+    by_stem = {
+        "_".join(word for word in words(name)[:-1] if word not in ("deg", "degrees")): name
+        for name in reversed(table.columns)
+        if quantity.unit_in("".join(words(name)[-1:]))
+    }
+    return next((by_stem[stem] for stem in stems if stem in by_stem), None)
+
+
+def require_psu(table: Table, column: str) -> None:
+    """Meters also give salinity as a conductivity or a percentage, and those can pass for PSU."""
+    label = f"{column} {table.unit(column)}"
+    if "%" in label or not _NOT_PSU.isdisjoint(words(label)):
+        raise InputError(
+            f"{table.name}, column '{column}', is not in PSU or parts per thousand. Convert it."
+        )
 
 
 def has_values(table: Table, column: str) -> bool:
@@ -147,6 +167,6 @@ def _one(
     if len(spare) == 1 and words(spare[0])[:1] in (["value"], ["v"], ["reading"]):
         return spare[0]
     raise InputError(
-        f"{table.name} has no column of {what}: none has both such a name and such values. "
+        f"{table.name} has no column of {what} that can be recognised by its name and values. "
         f"Name one with {option}. The columns are: {some(table.columns, most=25)}."
     )

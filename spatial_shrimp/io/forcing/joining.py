@@ -76,7 +76,9 @@ def read_parts(sources: Sequence[Source], read: Callable[[Source], Part]) -> lis
     if not parts:
         raise empty[0][1]
     if empty:
-        whole.warn(f"Left out, with no readings in them: {some(name for name, _ in empty)}.")
+        whole.warn(
+            f"These files have no readings, and were left out: {some(name for name, _ in empty)}."
+        )
     for what in ("station", "datum"):
         stated = {it.observed.attrs.get(what): it.name for it in parts if len(it.observed)}
         if len(named := [f"{name} has {it}" for it, name in stated.items() if it]) > 1:

@@ -12,42 +12,56 @@ from spatial_shrimp.io.forcing.units import words
 from spatial_shrimp.io.tables.table import Table
 
 _WHEN = {"date", "time", "datetime", "timestamp", "datetimestamp"}
-_PARTS = {
-    "year": (1800, 2200),
-    "month": (1, 12),
-    "day": (1, 31),
-    "hour": (0, 24),
-    "minute": (0, 59),
-}
+_PARTS = {"year": (1800, 2200), "month": (1, 12), "day": (1, 31)}
 NAMED_OFFSET = re.compile(r"(?:gmt|utc)\s*(?:([-+−])\s*(\d\d?)(?::?(\d\d))?)?", re.IGNORECASE)
 _CLOCK_ALONE = re.compile(r"\d\d?:\d\d")
+_MIDNIGHT = re.compile(r"[ T]0?0:00")
+_PACKED_CLOCK = re.compile(r"\d{1,4}")
 
 
 def has_times(table: Table) -> bool:
-    return any((_WHEN | set(_PARTS)) & set(words(name)) for name in table.columns)
+    return any({*_WHEN, *_PARTS, "hour", "minute"} & set(words(name)) for name in table.columns)
 
 
 def time_columns(table: Table) -> list[str]:
-    """A date and time, a date and then a time of day, or the year, the month and so on."""
-    named = [name for name in table.columns if _WHEN & set(words(name)) and not _is_zone(name)]
-    # Of several, one that states UTC leaves least to ask.
-    named.sort(key=lambda name: not NAMED_OFFSET.search(name))
-    clocks = [name for name in named if _CLOCK_ALONE.match(first_cell(table, name))]
-    dates = [name for name in named if name not in clocks]
-    timed = [name for name in dates if ":" in first_cell(table, name)]
-    if timed and not (clocks and re.search(r"[ T]0?0:00", first_cell(table, timed[0]))):
-        return timed[:1]
-    if dates:
-        return dates[:1] + (clocks[:1] or _parts(table, "hour")[:1])
-    parts = _parts(table, *_PARTS)
-    if len(parts) >= 2:
+    """The columns of the date, and then those of the time of day if it has its own."""
+    dates = date_columns(table)
+    # A workbook gives a bare date a midnight of its own.
+    if any(":" in it and not _MIDNIGHT.search(it) for it in table.text(dates[0])):
+        return dates
+    clocks = [it for it in _named(table) if _CLOCK_ALONE.match(first_cell(table, it))]
+    if len(dates) == 2 or not (len(dates) == 3 or _WHEN & set(words(dates[0]))):
+        return dates
+    if hours := clocks[:1] or _parts(table, "hour", "minute"):
+        return dates + hours
+    # Where days repeat, a column such as "time" tells their rows apart even without its colons.
+    packed = [it for it in _named(table) if _PACKED_CLOCK.fullmatch(first_cell(table, it))]
+    if packed and len(set(zip(*map(table.text, dates), strict=True))) < len(table):
+        return dates + packed[:1]
+    return dates
+
+
+def date_columns(table: Table) -> list[str]:
+    """One column, which may hold the time of day too; or the year, the month and any day."""
+    cells = {name: first_cell(table, name) for name in _named(table)}
+    dates = [name for name, cell in cells.items() if not _CLOCK_ALONE.match(cell)]
+    timed = [name for name in dates if ":" in cells[name]]
+    whole = timed or [name for name in dates if not _PACKED_CLOCK.fullmatch(cells[name])]
+    parts = _parts(table, "year", "month", "day")
+    if not whole and len(parts) >= 2:
         return parts
-    if single := table.find("month", "day", "year_month"):
+    if single := next(iter(whole or dates), None) or table.find("month", "day", "year_month"):
         return [single]
     raise InputError(
         f"{table.name} has no column of dates. Name it 'date' or 'time', or give 'year' and "
         f"'month'. The columns are: {some(table.columns, most=25)}."
     )
+
+
+def _named(table: Table) -> list[str]:
+    """The columns named for a date or a time. One that states UTC leaves least to ask."""
+    named = [name for name in table.columns if _WHEN & set(words(name)) and not _is_zone(name)]
+    return sorted(named, key=lambda name: not NAMED_OFFSET.search(name))
 
 
 def zone_column(table: Table) -> str | None:
@@ -62,17 +76,33 @@ def _is_zone(name: str) -> bool:
 
 def clock_times(table: Table, columns: list[str], *, utc: bool = False) -> pd.DatetimeIndex:
     """Each row's time as written, or with `utc` moved by any offset that its own cell gives."""
-    if len(columns) > 1 and words(columns[0])[0] == "year" and not _WHEN & set(words(columns[0])):
-        return _from_parts(table, columns)
     if len(columns) == 1:
         return table.dates(columns[0], utc=utc)
-    if words(columns[1])[0] == "hour" and ":" not in first_cell(table, columns[1]):
-        hours = whole_numbers(table, columns[1], 0, 24)
-        return table.dates(columns[0]) + pd.to_timedelta(hours, unit="h")
-    if ":" in first_cell(table, columns[0]):  # a workbook's date, with a midnight of its own
-        clock = pd.to_datetime(table.text(columns[1]).tolist(), format="mixed", errors="coerce")
-        return table.dates(columns[0]).normalize() + (clock - clock.normalize())
-    return table.dates(columns[0], time=columns[1], utc=utc)
+    if columns[:1] == _parts(table, "year"):
+        days, clock = _from_parts(table, columns[:3]), columns[3:]
+    elif ":" in first_cell(table, columns[1]) and ":" not in first_cell(table, columns[0]):
+        return table.dates(columns[0], time=columns[1], utc=utc)
+    else:
+        days, clock = table.dates(columns[0]).normalize(), columns[1:]
+    return days + _time_of_day(table, clock) if clock else days
+
+
+def _time_of_day(table: Table, columns: list[str]) -> pd.TimedeltaIndex:
+    """From 13:30, from 1330, or from the hour and perhaps the minute."""
+    if ":" in first_cell(table, columns[0]):
+        clock = pd.to_datetime(table.text(columns[0]).tolist(), format="mixed", errors="coerce")
+        wrong, since_midnight = clock.isna() & ~table.blank(columns[0]), clock - clock.normalize()
+    else:
+        hours, minutes = whole_numbers(table, columns[0], 0, 2400), np.zeros(len(table), int)
+        if len(columns) > 1:
+            minutes = whole_numbers(table, columns[1], 0, 59)
+        elif hours.max() >= 100:
+            hours, minutes = np.divmod(hours, 100)
+        wrong = (hours > 24) | (minutes > 59)
+        since_midnight = pd.to_timedelta(60 * hours + minutes, unit="min")
+    if wrong.any():
+        raise table.error(int(wrong.argmax()), columns[0], "this is not a time such as 13:30.")
+    return since_midnight
 
 
 def monthly_order(table: Table, column: str) -> str | None:
@@ -101,8 +131,13 @@ def month_numbers(table: Table, column: str) -> Ints:
         for number, name in enumerate(spellings)
         if name
     }
-    named = pd.Series(table.labels(column), dtype=object).str.casefold().map(names)
-    return named.to_numpy(int) if named.notna().all() else whole_numbers(table, column, 1, 12)
+    labels = pd.Series(table.labels(column), dtype=object)
+    named = labels.str.casefold().str.rstrip(".").map(names | {"sept": 9})
+    if named.isna().all():
+        return whole_numbers(table, column, 1, 12)
+    for index in np.flatnonzero(named.isna())[:1]:
+        raise table.error(index, column, f"'{labels[index]}' is not the name of a month.")
+    return named.to_numpy(int)
 
 
 def first_cell(table: Table, column: str) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError
 
 TENTHS = "tenths-C"
@@ -11,11 +12,12 @@ TENTHS = "tenths-C"
 
 @dataclass(frozen=True)
 class Unit:
-    """A value in the standard unit is (value − zero) × factor."""
-
     spellings: tuple[str, ...]
     factor: float = 1.0
     zero: float = 0.0
+
+    def to_standard(self, values: Floats) -> Floats:
+        return (values - self.zero) * self.factor
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,18 @@ class Quantity:
     """A long column of whole numbers from 0 to this holds flags, and not this quantity."""
 
     def unit_in(self, text: str) -> str | None:
-        """The unit that a word, or the end of a column's name, spells."""
+        """The unit that a word or a column's name spells. None if it could be either of two.
+
+        One that opens a bracket wins, as in "Height above the 2 m mark (ft)".
+        """
         found = words(text)
         if "tenths" in found and "f" not in found and TENTHS in self.units:
             return TENTHS
-        for word in found[1:] or found:
-            for name, unit in self.units.items():
-                if word in unit.spellings:
-                    return name
+        opening = [word for part in re.split(r"[(\[]", text)[1:] for word in words(part)[:1]]
+        for some_words in (opening, found[1:] or found):
+            named = [name for name, it in self.units.items() if set(it.spellings) & set(some_words)]
+            if named:
+                return named[0] if len(named) == 1 else None
         return None
 
 
@@ -63,6 +69,7 @@ SALINITY = Quantity("salinity", {"PSU": Unit(("psu", "ppt"))}, 0, 150, 5)
 def words(name: str) -> list[str]:
     """A name's words in small letters, without a logger's serial number."""
     name = re.sub(r"\((LGR|SEN) S/N.*", "", name)
+    name = re.sub(r"\b[A-Z](\.[A-Z]\b)+", lambda it: it[0].replace(".", ""), name)  # M.S.L.
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
     return re.findall(r"[a-z]+|\d+", name.casefold())
 
@@ -71,7 +78,8 @@ def settle_unit(
     quantity: Quantity, stated: str | None, given: str | None, where: str, option: str
 ) -> str:
     """The file's unit or the user's. It is never guessed, and the two may not disagree."""
-    choices = " or ".join(quantity.units)
+    *others, last = quantity.units
+    choices = f"{', '.join(others)} or {last}"
     if given is None:
         if stated is None:
             raise InputError(f"{where} does not state its unit. Give {option}: {choices}.")

@@ -52,8 +52,7 @@ def in_tenths(table: Table, columns: Sequence[str]) -> bool:
 def measurements(table: Table, column: str, quantity: Quantity, unit: str) -> Floats:
     """The column in the standard unit, with NaN for what is missing or was flagged as bad."""
     raw = table.numbers(column)
-    scale = quantity.units[unit]
-    values = (raw - scale.zero) * scale.factor
+    values = quantity.units[unit].to_standard(raw)
     values[rejected(table, column, ~np.isnan(values))] = np.nan
     values[_coded_missing(raw, values, quantity)] = np.nan
     for index in np.flatnonzero((values < quantity.low) | (values > quantity.high))[:1]:

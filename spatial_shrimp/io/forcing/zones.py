@@ -26,8 +26,6 @@ def utc_times(
 
     `clock` is the times as written. `given` is the user's offset, and `option` is its name.
     """
-    if given is not None and not -12 <= given <= 14:
-        raise InputError(f"{option} is in hours, from -12 to 14, not {given:g}.")
     if (clock.dropna() == clock.dropna().normalize()).all():
         return clock, 0.0  # a day is the same day in any zone
     if _ZONED_CELL.search(first_cell(table, columns[-1])):

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.frame.call import Call
+from spatial_shrimp.io.forcing.columns import named_with_unit
 from spatial_shrimp.io.forcing.times import month_numbers, whole_numbers
+from spatial_shrimp.io.forcing.units import LENGTHS, Quantity
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.io.tables.table import Table
@@ -15,6 +18,11 @@ from spatial_shrimp.nursery.model.parameters import NurseryParameters
 from spatial_shrimp.nursery.model.season import Forcing
 from spatial_shrimp.nursery.read.records import pond_records
 from spatial_shrimp.nursery.read.weather import has_records, read_records
+
+LENGTH = Quantity("length", LENGTHS, low=0, high=2, margin=0)
+SMALLEST_TAGGED_MM = 10
+FASTEST_MM_DAY = 5
+"""Young penaeid shrimp grow about 1 mm a day."""
 
 _TAGGED = ("tagged", "tag_date", "tagging_date", "date_tagged", "release_date", "released")
 _RECAPTURED = ("recaptured", "recapture_date", "date_recaptured", "recovery_date", "recovered")
@@ -27,10 +35,7 @@ def read_recaptures(source: Source, pond: str | None = None) -> pd.DataFrame:
     table = read_table(source)
     pond = table.column(pond, "pond", "site", "location", option="by")
     first, last = (table.column(None, *names) for names in (_TAGGED, _RECAPTURED))
-    start, end = (
-        table.column(None, *names, *(f"{name}_mm" for name in names if "length" in name))
-        for names in (_TAGGED_MM, _RECAPTURED_MM)
-    )
+    start, end = (length_column(table, *names) for names in (_TAGGED_MM, _RECAPTURED_MM))
     table = table.drop_blank(last, end, first, start, pond)
     table.groups(pond)  # Warns of names that differ only in spelling.
     tagged, recaptured = table.dates(first), table.dates(last)
@@ -38,15 +43,42 @@ def read_recaptures(source: Source, pond: str | None = None) -> pd.DataFrame:
         raise table.error(index, last, "the recapture is not after the tagging. Correct the date.")
     for index in np.flatnonzero(recaptured - tagged > pd.Timedelta(days=731))[:1]:
         raise table.error(index, last, "this is over two years after the tagging. Check the year.")
+    before, after = (lengths_mm(table, it, minimum=1, maximum=1000) for it in (start, end))
+    if np.median(before) < SMALLEST_TAGGED_MM:
+        source.warn(
+            f"The lengths in {table.name} were read as mm, and most are under {SMALLEST_TAGGED_MM} "
+            "at tagging. If they are in cm, name their columns tagged_cm and recaptured_cm."
+        )
+    days = np.maximum((recaptured - tagged) / pd.Timedelta(days=1), 1)
+    if (leaps := np.abs(after - before) > FASTEST_MM_DAY * days).any():
+        source.warn(
+            f"{table.name}: the length changes by over {FASTEST_MM_DAY} mm a day in row "
+            f"{some(table.rows[leaps])}. Those shrimp were kept, so check their lengths and dates."
+        )
     return pd.DataFrame(
         {
             "pond": table.labels(pond),
             "tagged": tagged,
             "recaptured": recaptured,
-            "tagged_mm": table.numbers(start, minimum=1, maximum=1000),
-            "recaptured_mm": table.numbers(end, minimum=1, maximum=1000),
+            "tagged_mm": before,
+            "recaptured_mm": after,
         }
     )
+
+
+def length_column(table: Table, *names: str) -> str:
+    """The column with one of these names, in mm or in another unit that its name gives."""
+    stems = (name.removesuffix("_mm") for name in names)
+    return (
+        table.find(*names) or named_with_unit(table, LENGTH, *stems) or table.column(None, *names)
+    )
+
+
+def lengths_mm(table: Table, column: str, *, minimum: float, maximum: float) -> Floats:
+    """They are in mm unless the column's name, or a row of units, says otherwise."""
+    unit = LENGTH.unit_in(column) or LENGTH.unit_in(table.unit(column)) or "mm"
+    mm = 1000 * LENGTHS[unit].factor
+    return (table.numbers(column, minimum=minimum / mm, maximum=maximum / mm) * mm).round(6)
 
 
 def read_pond_forcing(
@@ -81,7 +113,7 @@ def read_pond_forcing(
 def read_survey(source: Source, column: str | None = None) -> pd.DataFrame:
     """`year`, `index` and, if the file has months or dates, `month`."""
     table = read_table(source)
-    column = table.column(column, "index", "cpue", "density", "catch", option="survey-column")
+    column = table.column(column, "index", "cpue", "density", "catch", option="survey_column")
     table, when = survey_dates(table.drop_blank(column))
     return pd.DataFrame({**when, "index": table.numbers(column, minimum=0)})
 

@@ -7,10 +7,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted
 from spatial_shrimp.io.forcing import gaps
+from spatial_shrimp.io.forcing.columns import named_with_unit
 from spatial_shrimp.io.forcing.gaps import HOUR
 from spatial_shrimp.io.forcing.times import clock_times, time_columns
+from spatial_shrimp.io.forcing.units import WATER_LEVEL, WATER_TEMPERATURE, Quantity, words
 from spatial_shrimp.io.forcing.zones import utc_times
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.tables.table import Table
@@ -19,6 +22,7 @@ from spatial_shrimp.nursery.model.season import Forcing
 DAY_HOURS, LUNAR_DAY_HOURS = 24, 25
 NEAR_A_READING = 3 * HOUR
 FLOOD_COLUMNS = ("flooded", "flooding", "depth_m", "water_depth_m")
+_WATER = ("water_temperature", "temperature", "water", "water_temp", "temp")
 _FLOODED = {"1": 1.0, "yes": 1.0, "true": 1.0, "0": 0.0, "no": 0.0, "false": 0.0, "": np.nan}
 
 Period = tuple[date, date]
@@ -105,7 +109,7 @@ def _whole_days(
         return hourly(record.series, hours[0], hours[-1], record.source)
     record.source.warn(
         f"{record.source.name} stops {counted(len(hours) - len(inside), 'hour')} short of whole "
-        "local days. The nearest day stands in for them."
+        "local days. Those hours were copied from the nearest day."
     )
     values = hourly(record.series, inside[0], inside[-1], record.source)
     at = np.arange(len(hours)) - hours.get_loc(inside[0])
@@ -123,7 +127,7 @@ def _water(
         if alone:
             return _whole_days(gaps.hourly_temperature, record, hours, offset, DAY_HOURS)
         return _near(series, hours)
-    source.warn(f"{source.name} is not hourly: each reading stands for its whole day.")
+    source.warn(f"{source.name} is not hourly, so each reading stands for its whole day.")
     days = (hours + offset).floor("D")
     if alone:
         return gaps.daily_temperature(series, days[0], days[-1], source)[days].set_axis(hours)
@@ -165,14 +169,16 @@ def _report_cover(observed: pd.Series, source: Source, otherwise: str | None) ->
 
 def flooding_record(table: Table, access_depth_m: float, utc_offset: float | None) -> Record:
     """From a column of yes and no, or from the depth of water over the marsh edge."""
-    column = table.column(None, *FLOOD_COLUMNS)
+    column = _flood_column(table) or table.column(None, *FLOOD_COLUMNS)
     if column == table.find("flooded", "flooding"):
-        words = pd.Series(table.labels(column), dtype=object).str.casefold()
-        for index in np.flatnonzero(~words.isin(list(_FLOODED)))[:1]:
-            raise table.error(index, column, f"'{words[index]}' is not 1, 0, yes or no.")
-        flooded = words.map(_FLOODED).to_numpy(float)
+        said = pd.Series(table.labels(column), dtype=object).str.casefold()
+        for index in np.flatnonzero(~said.isin(list(_FLOODED)))[:1]:
+            raise table.error(index, column, f"'{said[index]}' is not 1, 0, yes or no.")
+        flooded = said.map(_FLOODED).to_numpy(float)
     else:
-        depth = table.numbers(column, minimum=-15, maximum=15)
+        if column != table.find(*FLOOD_COLUMNS):
+            table.source.note(f"'{column}' was read as the depth of water over the marsh's edge.")
+        depth = _standard(table, column, WATER_LEVEL, -15, 15)
         flooded = np.where(np.isnan(depth), np.nan, depth >= access_depth_m)
     record = _record(table, flooded, utc_offset)
     gaps.require_tide_spacing(record.series.index, table.source)
@@ -183,22 +189,45 @@ def pond_records(
     table: Table, base: Records, access_depth_m: float, utc_offset: float | None
 ) -> dict[str, Records]:
     """`base`, with each pond's own logged water temperature and flooding."""
-    water = table.find("water_temperature_c", "temperature_c", "water_c")
-    floods = table.find(*FLOOD_COLUMNS)
+    water = table.find(*(f"{it}_c" for it in _WATER))
+    water, floods = (
+        water or named_with_unit(table, WATER_TEMPERATURE, *_WATER),
+        _flood_column(table),
+    )
     if not water and not floods:
         raise InputError(
             f"{table.name} needs a column 'water_temperature_c', 'flooded' or 'depth_m'."
         )
+    for found, clues, usual in (
+        (water, {"temp", "temperature"}, "water_temperature_c"),
+        (floods, {"depth", "level", "flood"}, "depth_m"),
+    ):
+        if not found and (likely := [it for it in table.columns if clues & set(words(it))]):
+            table.source.warn(
+                f"The column '{likely[0]}' of {table.name} was not used. To use it, name it with "
+                f"its unit, as in '{usual}'."
+            )
     ponds = {}
     for pond, rows in table.groups(table.column(None, "pond", "site")).items():
         records = base
         if water and not rows.blank(water).all():
-            celsius = rows.numbers(water, minimum=-5, maximum=50)
+            celsius = _standard(rows, water, WATER_TEMPERATURE, -5, 50)
             records = replace(records, water=_record(rows, celsius, utc_offset))
         if floods and not rows.blank(floods).all():
             records = replace(records, flooding=flooding_record(rows, access_depth_m, utc_offset))
         ponds[str(pond)] = records
     return ponds
+
+
+def _flood_column(table: Table) -> str | None:
+    return table.find(*FLOOD_COLUMNS) or named_with_unit(table, WATER_LEVEL, "depth", "water_depth")
+
+
+def _standard(table: Table, column: str, quantity: Quantity, low: float, high: float) -> Floats:
+    """The column in metres or °C, from the unit in its name. `low` and `high` are in those too."""
+    unit = quantity.units[quantity.unit_in(column) or next(iter(quantity.units))]
+    minimum, maximum = (it / unit.factor + unit.zero for it in (low, high))
+    return unit.to_standard(table.numbers(column, minimum=minimum, maximum=maximum))
 
 
 def _record(table: Table, values: np.ndarray, utc_offset: float | None) -> Record:

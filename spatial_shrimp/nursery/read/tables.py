@@ -5,13 +5,11 @@ import pandas as pd
 
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.io.forcing.times import whole_numbers
-from spatial_shrimp.io.forcing.units import LENGTHS
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.nursery.model.bay import Bay
-from spatial_shrimp.nursery.model.season import Supply
-from spatial_shrimp.nursery.read.field import survey_dates
-from spatial_shrimp.nursery.read.heights import HEIGHT
+from spatial_shrimp.nursery.model.season import FIRST_YEAR, LAST_YEAR, Supply
+from spatial_shrimp.nursery.read.field import length_column, lengths_mm, survey_dates
 
 FAR_OFF = 30
 """A supply this many times the usual one, or so small a part of it, is likely in another unit."""
@@ -20,7 +18,7 @@ _SUPPLIES = {
     "total": ("total", "recruits", "total_recruits", "postlarvae"),
     "index": ("index", "relative", "recruitment_index", "cpue"),
 }
-_LENGTHS = ("length_mm", "total_length_mm", "tl_mm", "length", "total_length", "tl", "length_cm")
+_LENGTHS = ("length_mm", "total_length_mm", "tl_mm", "length", "total_length", "tl")
 
 
 def read_supply(source: Source, bay: Bay) -> Supply:
@@ -34,7 +32,7 @@ def read_supply(source: Source, bay: Bay) -> Supply:
         )
     unit, column = next(iter(found.items()))
     table = table.drop_blank(column)
-    years = whole_numbers(table, table.column(None, "year"), 1700, 2250)
+    years = whole_numbers(table, table.column(None, "year"), FIRST_YEAR, LAST_YEAR)
     for index in np.flatnonzero(pd.Index(years).duplicated())[:1]:
         raise table.error(index, None, f"an earlier row is also for {years[index]}. Keep one.")
     if missing := [year for year in bay.years if year not in years]:
@@ -66,13 +64,12 @@ def read_supply(source: Source, bay: Bay) -> Supply:
 def read_lengths(source: Source) -> pd.DataFrame:
     """`year month length_mm count`, from a row for each shrimp or for each length."""
     table = read_table(source)
-    length = table.column(None, *_LENGTHS)
+    length = length_column(table, *_LENGTHS)
     count = table.find("count", "number", "n", "frequency")
     table, when = survey_dates(table.drop_blank(length, *filter(None, [count])))
     if "month" not in when:
         raise InputError(f"{table.name} needs a column 'date', or 'year' and 'month'.")
-    in_mm = 1000 * LENGTHS[HEIGHT.unit_in(length) or "mm"].factor
-    lengths = (table.numbers(length, minimum=0, maximum=2000) * in_mm).round(6)
+    lengths = lengths_mm(table, length, minimum=0, maximum=2000)
     each = f"'{count}' shrimp" if count else "one shrimp, as there is no column 'count'"
     source.note(f"Each row of {table.name} was read as {each}.")
     counts = table.numbers(count, minimum=0, maximum=1e12) if count else np.ones(len(table))

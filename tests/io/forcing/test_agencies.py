@@ -57,7 +57,7 @@ def test_a_column_needs_the_values_of_a_tide_as_well_as_the_name(file, other):
 
 def test_flags_alone_are_refused_unless_they_are_chosen(file, said):
     source = file({"Level": (TIDE > 1).astype(int)})
-    with pytest.raises(InputError, match="none has both such a name and such values"):
+    with pytest.raises(InputError, match="recognised by its name and values"):
         read_tide(source, unit="m")
     assert set(read_tide(source, unit="m", column="Level")) == {0, 1}
     assert "as a column of flags does" in said["warn"][0]
@@ -228,7 +228,7 @@ def test_a_month_when_the_gauge_was_down_is_passed_by(file, said, tmp_path):
     file("Downloaded in May", "README.txt")
     sources = [Source(path, warn=said["warn"].append) for path in record_files(tmp_path)]
     assert read_tide(sources).to_list() == TIDE.to_list()
-    assert said["warn"] == ["Left out, with no readings in them: 2.csv."]
+    assert said["warn"] == ["These files have no readings, and were left out: 2.csv."]
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_sea_level_center_file_has_no_header_and_long_gaps(file):
 
 def test_daily_summaries_need_their_unit_and_use_the_midpoint(file):
     source = file("ncei_daily.csv")
-    with pytest.raises(InputError, match="`air_unit`: C or F"):
+    with pytest.raises(InputError, match="`air_unit`: C, F"):
         read_temperature(source)
     with pytest.raises(InputError, match=r"row 15.*63 C is not a possible air temperature"):
         read_temperature(source, unit="C")

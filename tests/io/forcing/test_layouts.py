@@ -149,3 +149,48 @@ def test_a_daily_value_keeps_its_day_in_any_zone(saved):
 def test_a_failed_download_is_named(saved, content, message):
     with pytest.raises(InputError, match=message):
         read_tide(saved(content, ""), unit="m")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("year,month,day,time (UTC),level (m)", "2011,4,20,{h}:30,{v}"),
+        ("year,month,day,time (UTC),level (m)", "2011,4,20,{h}30,{v}"),
+        ("date,hour (UTC),minute,level (m)", "2011-04-20,{h},30,{v}"),
+        ("date,hour (UTC),minute,level (m)", "2011-04-20 00:00:00,{h},30,{v}"),
+        ("date,time (CST),level (m)", "2011-04-20,0{local}30,{v}"),
+    ],
+)
+def test_a_time_of_day_in_columns_of_its_own_is_read_whole(saved, warned, header, row):
+    tide = read_tide(saved(header, row, METRES))
+    assert tide.index.tolist() == (HOURS + pd.Timedelta(minutes=30)).tolist()
+    assert warned == []
+
+
+def test_a_time_of_day_that_cannot_be_is_refused(saved):
+    with pytest.raises(InputError, match="row 2, column 'time': this is not a time"):
+        read_tide(saved("date,time,level (m)", "2011-04-20,{h}75,{v}", METRES))
+
+
+@pytest.mark.parametrize(
+    "name", ["Level above M.S.L. (ft)", "Level above M.S.L. ft", "Height above the 2 m mark [ft]"]
+)
+def test_a_letter_in_a_columns_name_is_not_taken_for_its_unit(saved, name):
+    tide = read_tide(saved(f"time,{name}", "2011-04-20 {h}:00,{v}", (1, 2, 2.5)))
+    assert tide.tolist() == pytest.approx([0.3048, 0.6096, 0.762])
+
+
+def test_a_name_that_spells_two_units_settles_neither(saved):
+    with pytest.raises(InputError, match="Give `air_unit`"):
+        read_temperature(saved("time,temp_site_C_F", "2011-04-20 {h}:00,{v}", (40, 41, 42)))
+
+
+@pytest.mark.parametrize("unit", ["mS/cm", "%", "mg/L"])
+def test_a_salinity_in_another_unit_is_refused(saved, unit):
+    with pytest.raises(InputError, match="is not in PSU"):
+        read_stations([saved(f"date,salinity ({unit})", "2011-04-{h},{v}", (2.5, 3, 4))], BAY)
+
+
+def test_a_salinity_needs_no_time_of_day(saved):
+    source = saved("date,time,salinity", "2011-04-{h},{v}", ("10:30,5", ",6", "noon,7"))
+    assert read_stations([source], BAY)["salinity"].tolist() == [5, 6, 7]
