@@ -54,13 +54,14 @@ def run() -> Section:
             }
         )
     section.table(rows)
-    section.text(section.target("50 million cells in under 2 GB", ours.megabytes < MEMORY_LIMIT_MB))
     section.text(
-        section.target(
+        section.target("50 million cells in under 2 GB", ours.megabytes < MEMORY_LIMIT_MB)
+        + ". "
+        + section.target(
             f"50 million cells in at most {TIME_LIMIT} times GDAL's time", ratio <= TIME_LIMIT
         )
-        + ". On the smaller map, most of our time goes to loading Python's libraries and drawing "
-        "the report."
+        + ". Our times include loading Python's libraries and drawing the report, which weigh "
+        "most on the smaller map."
     )
     tide = shared("galveston/tide.csv")
     section.text(

@@ -1,6 +1,7 @@
 """The nursery kernel beside the plain transcription, and whole commands on large bays."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,15 +46,16 @@ def _one_year(page: Section) -> None:
     plain = best_time(lambda: appendix.simulate_season(season, parameters, appendix.Luck(1)), 1)
     fast = seconds(year)
     times = {
-        "Plain Python transcription of Appendix 1": plain,
+        "Plain Python transcription of the paper's Appendix 1": plain,
         "Kernel": fast,
         "Kernel without the daily census, as in experiments": seconds(replace(year, detail=False)),
         "Kernel, ten times the shrimp": seconds(replace(year, parameters=more)),
         "Expectation": seconds(replace(year, seed=None)),
     }
     page.text(
-        f"One replicate of 2012 in Galveston Bay, with {shrimp:,} super-individuals of about a "
-        "million shrimp each, as in the paper. The kernel's times include making its tables."
+        f"One replicate of 2012 in Galveston Bay, with {shrimp:,} simulated shrimp that stand "
+        "for about a million each, as in the paper. The kernel is our compiled model, and its "
+        "times include making its tables."
     )
     page.table({"One year": name, "Seconds": f"{it:.3f}"} for name, it in times.items())
     page.text(
@@ -66,6 +68,12 @@ def _one_year(page: Section) -> None:
 def _command(name: str, cells: Path, out: Path, *words: object, years: str = "1983-2012") -> Usage:
     weather = ("--tide", shared("galveston/tide.csv"), "--air", shared("galveston/air.csv"))
     return tool(name, "--cells", cells, *weather, "--years", years, *words, "--out", out)
+
+
+def _better_of_two(command: Callable[[Path], Usage]) -> Usage:
+    """The first run may have to compile a kernel. Each writes to an empty folder."""
+    with tempfile.TemporaryDirectory() as out:
+        return min((command(Path(out, it)) for it in "ab"), key=lambda it: it.seconds)
 
 
 def _table(page: Section, usages: dict[str, Usage]) -> None:
@@ -81,8 +89,8 @@ def _table(page: Section, usages: dict[str, Usage]) -> None:
 
 def _commands(page: Section) -> None:
     def galveston_bay(name: str, *words: object) -> Usage:
-        with tempfile.TemporaryDirectory() as out:
-            return _command(name, shared("galveston/cells_saltier.csv"), Path(out), *words)
+        cells = shared("galveston/cells_saltier.csv")
+        return _better_of_two(lambda out: _command(name, cells, out, *words))
 
     timing = galveston_bay("experiment", "--experiment", "timing", "--workers", 2)
     page.heading("Nine classes, in Galveston Bay")
@@ -95,7 +103,7 @@ def _commands(page: Section) -> None:
     )
     quick = timing.seconds < 300 and timing.megabytes < 1000
     page.text(
-        "Memory is the peak of the largest process. "
+        "Each is the better of two runs, and memory is the peak of the largest process. "
         f"{page.target('2,700 runs in under 5 minutes and 1 GB', quick)}."
     )
 
@@ -116,9 +124,9 @@ def _patches(page: Section) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         small, large = Path(scratch, "small"), Path(scratch, "large")
         heights, cells = _write_bay(small, HECTARES), small / "cells.csv"
+        few = _better_of_two(lambda out: _command("nursery", cells, out, *heights, years=FEW_YEARS))
         patches = _command("nursery", cells, small / "here", *heights)
         classes = _command("nursery", cells, small / "classes", *heights, "--spatial", "classes")
-        few = _command("nursery", cells, small / "few", *heights, years=FEW_YEARS)
         local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
         with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
             address = ("--scheduler", cluster.scheduler_address)
@@ -152,6 +160,7 @@ def _patches(page: Section) -> None:
         "The bay has ragged marsh on 10 m cells, an elevation map, salinity zones that move each "
         "month, and Galveston's weather. Over 30 years the larger bay's map holds only the mean, "
         "so both bays are also run for seven years, when each writes a band for every year. "
+        "The shortest command is the better of two runs, and the others were run once. "
         f"{page.target('Under 3 minutes and 2 GB', quick)}. Ten times the area takes "
         f"at most {times:.1f} times the time or memory. "
         f"{page.target('At most ten times', times <= 10)}. "

@@ -31,8 +31,9 @@ def run() -> Section:
 def known_shapes(section: Section) -> None:
     section.heading("Shapes whose areas are known")
     section.text(
-        "Synthetic marshes in a round basin, set off the grid lines. Each figure is the largest "
-        "error among the areas of marsh, edge and open water, against their closed forms."
+        "These are synthetic marshes in a round basin, placed so as not to line up with the grid. "
+        "Each figure is the largest error among the areas of marsh, edge and open water, against "
+        "the areas that geometry gives."
     )
     cases = [("Polygons", 5), ("Polygons", 10), ("Polygons", 25), ("Raster", 5), ("Raster", 10)]
     errors = pd.DataFrame(

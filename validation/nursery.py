@@ -32,15 +32,16 @@ PONDS = {
 def run() -> Section:
     page, bay = Section("Nursery model"), galveston()
     page.text(
-        "Galveston Bay, 1983 to 2012, ten replicates a year, against Leo's dissertation (chapter 2 "
-        "is Leo, Minello, Grant and Wang 2016). The inputs are not the paper's. The tide is "
+        "We model Galveston Bay from 1983 to 2012, with ten replicates a year, and compare the "
+        "results with Leo's dissertation. Its chapter 2 is the paper by Leo, Minello, Grant and "
+        "Wang (2016). Our inputs are not the paper's. The tide is "
         "reconstructed from NOAA's monthly means and harmonic constituents, with no wind. Air "
         "temperatures are a Houston airport's. Salinity zones are the shares of Texas Parks and "
         "Wildlife's bag seines, made saltier to resemble the paper's. Daily recruitment is our "
         "reconstruction. The zones, the growth index, the water temperature and the number of "
         "recruits were all tuned to the dissertation, so the results that rest on them are marked "
-        "as calibrated. This page is of the nine classes, and "
-        "[another](nursery_patches.md) is of patches."
+        "as calibrated. This page tests the paper's nine classes, and "
+        "[another](nursery_patches.md) tests our patches."
     )
     baseline = simulate_nursery(*bay, years=YEARS, through="05-31")
     _baseline(page, baseline)
@@ -63,7 +64,7 @@ def _baseline(page: Section, result: NurseryResult) -> None:
         ("Lowest year over highest (%)", 63, 100 * kg_ha.min() / kg_ha.max()),
         ("Production through May, 1987 on (kg/ha)", 9.2, years["through_kg_ha"][4:].mean()),
         ("Share lost to deaths (%)", 28, 100 * years["lost_share"].mean()),
-        ("Shrimp a hectare, salty marsh complex, April to August", 22_848, round(density)),
+        ("Shrimp a hectare of salty marsh and edge, April to August", 22_848, round(density)),
     ]
     page.heading("Baseline")
     page.table(
@@ -89,7 +90,7 @@ def _marsh(page: Section, result: NurseryResult) -> None:
     density = shrimp / summer.groupby("beside")["area_ha"].sum()
     beside = classes[classes["beside"]]
     kg_ha = 1000 * beside["production_tonnes"].sum() / (beside["area_ha"].sum() / 8)
-    page.heading("The marsh complex, beside Minello and others (2008)")
+    page.heading("Marsh and edge water, beside Minello and others (2008)")
     page.table(
         {
             "Result": name,
@@ -138,7 +139,7 @@ def _sensitivity(page: Section, bay: Bay) -> None:
                 "Untuned (%)": f"{before:+.1f}",
             }
         )
-    page.heading("Table 2.1")
+    page.heading("Sensitivity (the dissertation's Table 2.1)")
     page.table(rows)
     page.text(
         "The air and salinity rows are what the curves and zones were tuned to, so their agreement "
@@ -235,12 +236,13 @@ def _water(page: Section) -> None:
     same = np.allclose(fit[:24], [*released.intercept_c, *released.slope], rtol=0.002)
     page.heading("Water temperature")
     page.text(
-        f"The released curves, a line for each month with one daily cycle, fit {len(both):,} seine "
-        f"readings with R² {1 - errors.var() / water.var():.2f} and an error of "
-        f"{errors.std():.1f} °C. The readings are by day, so nights are extrapolated. "
-        f"{page.target('Their preset holds this fit', same)}. The default curves were tuned to the "
-        f"dissertation's ponds instead. They are {misses.mean():+.1f} °C off the seine readings on "
-        f"average, with a root mean square error of {np.sqrt((misses**2).mean()):.1f} °C."
+        "The first release's curves are a line for each month and one daily cycle. They fit "
+        f"{len(both):,} seine readings with R² {1 - errors.var() / water.var():.2f} and an error "
+        f"of {errors.std():.1f} °C. The readings are by day, so nights are extrapolated. "
+        f"{page.target('Their preset has these fitted values', same)}. The default curves were "
+        "tuned to the dissertation's ponds instead. They differ from the readings by "
+        f"{misses.mean():+.1f} °C on average, with a root mean square error of "
+        f"{np.sqrt((misses**2).mean()):.1f} °C."
     )
 
 
@@ -267,8 +269,10 @@ def _arithmetic(page: Section, bay: Bay) -> None:
     page.heading("The arithmetic, in 2012")
     checks = {
         f"{recruits:,.0f} recruits; {deaths:,.0f} deaths, {emigrants:,.0f} emigrants and "
-        f"{survivors:,.0f} left": page.target("equal", recruits == deaths + emigrants + survivors),
-        "Kernel and plain transcription, on the same random numbers": page.target(
+        f"{survivors:,.0f} still there": page.target(
+            "they add up", recruits == deaths + emigrants + survivors
+        ),
+        "Our model and a plain copy of the paper's, on the same random numbers": page.target(
             "the same deaths and emigrants on every day in every class", same
         ),
         f"1,000 replicates: {mean['production_kg_ha']:.2f} ± {mean['production_se']:.2f} kg/ha; "

@@ -20,10 +20,10 @@ mapped = partial(marshes.mapped, years=YEARS)
 def run() -> Section:
     page, weather = Section("Nursery model on patches"), galveston()[1]
     page.text(
-        "These are expectations for 2010 to 2012, with Galveston Bay's weather and the default "
-        "preset. The patches and their rules are ours, and no field data test them. This page "
-        "shows that they agree with the paper's classes where they should, and how they respond "
-        "to marsh."
+        "These runs are for 2010 to 2012, with Galveston Bay's weather, the default preset and no "
+        "random numbers. The patches and their rules are ours, and no field data test them. This "
+        "page shows that they agree with the paper's classes where they should, and how they "
+        "respond to marsh."
     )
     _synthetic(page, weather)
     _terraces(page, weather)
@@ -156,6 +156,6 @@ def _jacksonville(page: Section, weather: Forcing) -> None:
     )
     page.text(
         "In NOAA's samples from Gangs Bayou, density peaks 1 m inside the marsh's edge. Ours peaks "
-        "in the first cell of marsh because we built it to, and no finer than 30 m, so that figure "
-        f"is {Status.NOT_REPRODUCED}."
+        "in the first cell of marsh only because we built it to, and it shows no detail under 30 "
+        f"m. So that result is {Status.NOT_REPRODUCED}."
     )
