@@ -153,8 +153,8 @@ def map_habitat(
         )
     if salinity is None and not salinity_rasters:
         call.note(
-            "Without `salinity` there is no table of cells, which the nursery model needs. A file "
-            "with one reading in a column 'salinity' will do for a first look, with `years`."
+            "Without `salinity` there is no cells.csv, which the nursery model needs. For a first "
+            "look, give `years` and a file with one typical value in a column 'salinity'."
         )
         return result
     zones = zone_salinity(call, result, call.step("Mapping salinity", until=1.0))

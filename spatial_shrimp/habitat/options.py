@@ -23,8 +23,8 @@ _LAYERS = (
     Vector(
         "wetlands",
         "Wetland polygons",
-        "With National Wetlands Inventory codes, or your own and `marsh`. A class raster will do, "
-        "such as NOAA's C-CAP land cover.",
+        "Polygons with National Wetlands Inventory codes, or a raster of classes such as NOAA's "
+        "C-CAP land cover. If the codes are your own, say which are `marsh`.",
         geometry=("polygon",),
     ),
     Raster(
@@ -70,12 +70,12 @@ _HABITAT = (
     Choice(
         "depth_positive",
         "Positive values are",
-        "down for depths, up for elevations. Needed if the raster has both signs.",
+        "Choose down for depths or up for elevations. It is needed if the raster has both signs.",
         choices=("down", "up"),
     ),
     Choice("depth_unit", "Unit of depth", "If the raster states none.", choices=("m", "ft", "cm")),
-    Text("marsh", "Codes for marsh", "Your own, such as 1,2 or Spartina*.", advanced=True),
-    Text("water", "Codes for water", "Your own, parted by commas.", advanced=True),
+    Text("marsh", "Codes for marsh", "Your own codes, such as 1,2 or Spartina*.", advanced=True),
+    Text("water", "Codes for water", "Your own codes, with commas between them.", advanced=True),
     File(
         "mapping",
         "Mapping of codes",

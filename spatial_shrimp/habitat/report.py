@@ -34,8 +34,8 @@ def habitat_report(result: HabitatMap, page: Page) -> None:
     figure, (ax,) = map_panels([""], result.grid.bounds)
     page.figure(
         _with_legend(figure, plots.draw_habitat(ax, result)),
-        f"Each {result.grid.cell_size:g} m cell is classed by what lies at its centre. "
-        "Land, and ground that no layer covers, are left blank.",
+        f"The habitat map. Each {result.grid.cell_size:g} m cell is classed by what lies at its "
+        "centre. Land, and ground that no layer covers, are left blank.",
     )
     page.table(
         {"Habitat": label, "Area (ha)": f"{ha:,.1f}", "Share": percent(ha / area_ha.sum(), 1)}
@@ -92,11 +92,11 @@ def _salinity_section(page: Page, salinity: SalinityZones, cells: pd.DataFrame) 
     if from_stations:
         page.text(
             "Each month's readings are averaged at each station and interpolated by inverse "
-            "distance. Distances are straight lines, which cross land."
+            "distance. Distances are measured in straight lines, even across land."
         )
     page.figure(
         _with_legend(_salinity_maps(salinity, shares), colours),
-        "salinity.tif has a band for every month."
+        "Maps of the salinity zones. salinity.tif has one for every month."
         + (" Dots are that month's stations." if from_stations else ""),
     )
     if len(shares.drop_duplicates()) > 1:
@@ -105,6 +105,7 @@ def _salinity_section(page: Page, salinity: SalinityZones, cells: pd.DataFrame) 
         page.figure(_with_legend(figure, colours), "The share of the habitat in each zone.")
     mean = cells.pivot_table("area_ha", "habitat", "zone").loc[list(HABITATS), list(ZONES)]
     mean = mean.map("{:,.1f}".format).set_axis(labels, axis=1)
+    mean = mean.set_axis(["Marsh", "Edge water", "Open water"])
     page.table(mean.reset_index(names="Habitat"), "Mean area in each zone, in hectares.")
 
 

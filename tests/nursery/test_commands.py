@@ -56,7 +56,7 @@ def test_galveston_gives_thirty_years(run_tool, shared):
     assert mean == pytest.approx(34.8, rel=0.01)  # The calibration still holds.
     assert "2000-02-23 to 2000-05-02" in run.warnings
     assert "Our reconstruction, calibrated" in run.report
-    assert "a calibration" in run.report
+    assert "a number tuned" in run.report
 
 
 def test_galveston_sensitivities_are_those_of_table_2_1(run_tool, shared):

@@ -92,7 +92,7 @@ def test_growth_in_galveston_bay_in_2011(run_tool, shared, tmp_path):
 def test_ponds_that_cannot_be_compared_are_named():
     check = check_growth(tagged(A=[1, 1.2], B=[0.9], C=[1.1, 1.3]), None, GALVESTON)
     assert check.pairs[["pond", "other"]].to_numpy().tolist() == [["A", "C"]]
-    assert "one recapture: B" in check.warnings[0]
+    assert "left out of the tests: B" in check.warnings[0]
     assert check_growth(tagged(A=[1, 1], B=[2, 2]), None, GALVESTON).anova is None
 
 

@@ -12,7 +12,7 @@ import spatial_shrimp as shrimp
 from spatial_shrimp import InputError
 from spatial_shrimp.habitat.read.cell_maps import CellMaps
 from spatial_shrimp.io.geo.geotiff import write_raster
-from spatial_shrimp.nursery.model.shore import sum_blocks
+from spatial_shrimp.nursery.model.shore import _sum_cells, sum_blocks
 from tests.nursery.bays import CALIBRATED, cells, changed, steady, weather
 from workbench import marshes
 from workbench.marshes import LAND, MARSH, UTM, WATER, box, mapped, plans
@@ -265,7 +265,7 @@ def test_a_rise_helps_at_first_and_three_metres_leave_open_water():
         ({"sea_level": 3, "marsh_use": "fixed"}, "under water 100% of the time"),
         ({"sea_level": -0.4}, "outside the model's range"),
         ({"scale": {"air": 1.5}}, "heat kills no shrimp"),
-        ({"scale": {"mortality": 0.1}}, "far from the rates"),
+        ({"scale": {"mortality": 0.1}}, "far from those that were measured"),
     ],
 )
 def test_a_scenario_outside_the_models_range_is_warned_of(change, words):
@@ -339,3 +339,13 @@ def test_jacksonville_is_high_along_its_creeks(shared):
     assert deep.max() == 0
     tonnes = np.nansum(values, dtype=float) * bay.grid.cell_area / 1e7
     assert tonnes == pytest.approx(result.years["production_tonnes"][0], rel=1e-4)
+
+
+def test_the_shore_is_compiled_once_for_maps_of_any_type_and_layout():
+    bay = mapped(shore())
+    turned = replace(
+        bay, habitat=np.asfortranarray(bay.habitat), cover=bay.cover.astype(np.int64, order="F")
+    )
+    plain = sum_blocks(bay, None, CALIBRATED.marsh)
+    assert np.array_equal(plain, sum_blocks(turned, np.zeros(bay.grid.shape), CALIBRATED.marsh))
+    assert len(_sum_cells.signatures) == 1

@@ -47,6 +47,6 @@ def test_scaling_a_tide_warns_where_its_datum_decides(case):
     mean_sea_level = case(
         "--scale", "tide=0.9", "--marsh-edge", -0.123, tide="tide-scale-datum/msl.csv"
     )
-    assert "the datum decides the result" in station.warnings
+    assert "On another datum the result would differ" in station.warnings
     assert "the datum decides" not in mean_sea_level.warnings
     assert abs(mean_sea_level.results[0]["change_percent"]) < 1

@@ -157,7 +157,7 @@ def salinity_grid(fine: Grid, months: int, cell_size: float | None = None) -> Gr
     smallest = math.ceil(math.sqrt(cells * max(months, 20) / MAX_CELL_MONTHS))
     if factor < smallest:
         raise InputError(
-            f"{counted(months, 'month')} of salinity on such small cells is past the limit. "
+            f"A map of {counted(months, 'month')} of salinity on such small cells is too large. "
             f"Give a `salinity_cell_size` of at least {smallest * fine.cell_size:g}."
         )
     width, height = -(-fine.width // factor), -(-fine.height // factor)

@@ -19,12 +19,18 @@ from spatial_shrimp.nursery.read.weather import DETAILS
 
 OPTIONS = (
     *BAY,
-    Choice("experiment", "Ready-made experiment", "From the paper.", choices=tuple(READY_MADE)),
+    Choice(
+        "experiment",
+        "Ready-made experiment",
+        "The paper's test of sensitivity, or its shifts in the timing of recruitment.",
+        choices=tuple(READY_MADE),
+    ),
     Texts(
         "vary",
         "Vary",
-        "NAME=VALUE,VALUE,... for the factor growth, mortality, movement, tide or air, or for "
-        "salinity, shift_days, sea_level or accretion. With several, every combination is run.",
+        "Values to try, such as sea_level=0.1,0.2. You can vary salinity, shift_days, sea_level, "
+        "accretion, or a factor on growth, mortality, movement, tide or air. With several, every "
+        "combination is run.",
     ),
     *LAND,
     *RULES,

@@ -16,14 +16,25 @@ from spatial_shrimp.nursery.read.weather import (
 )
 
 OPTIONS = (
-    Table("recaptures", "Recaptured shrimp", "One row for each.", required=True),
+    Table(
+        "recaptures",
+        "Recaptured shrimp",
+        "A row for each shrimp, with its pond, its two dates and its two lengths.",
+        required=True,
+    ),
     Column("by", "Column of the pond", "If it is not 'pond' or 'site'.", of="recaptures"),
     *RECORDS,
-    Choice("salinity", "Salinity of the ponds", "Their zone.", choices=ZONES),
+    Choice(
+        "salinity",
+        "Salinity of the ponds",
+        "The salinity zone in which their growth is modelled.",
+        choices=ZONES,
+    ),
     Table(
         "loggers",
         "Pond loggers",
-        "pond, time, water_temperature_c, and flooded (1 or 0) or depth_m over the marsh edge.",
+        "A table of pond, time, water_temperature_c, and either flooded (1 or 0) or depth_m over "
+        "the marsh edge.",
     ),
     utc_offset("loggers"),
     *DETAILS,

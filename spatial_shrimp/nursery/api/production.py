@@ -69,11 +69,16 @@ OPTIONS = (
         "Metres that the marsh builds up in all, while the sea rises.",
         **_METRES,
     ),
-    Vector("marsh_lost", "Marsh lost", "Marsh in these becomes water.", geometry=("polygon",)),
+    Vector(
+        "marsh_lost",
+        "Marsh lost",
+        "Marsh inside these polygons becomes shallow water.",
+        geometry=("polygon",),
+    ),
     Vector(
         "marsh_restored",
         "Marsh restored",
-        "These become marsh, such as terraces. If they have names, the projects are ranked.",
+        "Polygons that become marsh, such as terraces. If they have names, they are ranked.",
         geometry=("polygon",),
     ),
     Column(

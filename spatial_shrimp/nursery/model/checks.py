@@ -75,9 +75,9 @@ def _tide_warnings(scenario: Scenario, bay: Bay) -> list[str]:
     if abs(mean * (scenario.factor("tide") - 1)) < 0.01:
         return []
     return [
-        "A factor on the tide multiplies heights from the zero of their datum, and this tide "
-        f"averages {mean:.2f} m. So each 10% moves the mean level by {abs(mean) * 10:.0f} cm, and "
-        "the datum decides the result. To move the level by a known height, use sea level instead."
+        f"This tide averages {mean:.2f} m on its datum, so scaling it by 10% also moves its mean "
+        f"level by {abs(mean) * 10:.0f} cm. On another datum the result would differ. To move the "
+        "water by a known height, change the sea level instead."
     ]
 
 
@@ -87,8 +87,8 @@ def _range_warnings(question: Question, bay: Bay) -> list[str]:
     for name in ("growth", "mortality"):
         if not 1 / FAR_FACTOR <= scenario.factor(name) <= FAR_FACTOR:
             warnings.append(
-                f"{name} × {scenario.factor(name):g} is far from the rates that were measured, so "
-                "it is outside the model's range."
+                f"With {name} × {scenario.factor(name):g}, the rate is far from those that were "
+                "measured, so it is outside the model's range."
             )
     if not (scenario.net_rise_m or scenario.factor("tide") != 1 or scenario.factor("air") != 1):
         return warnings
@@ -113,8 +113,8 @@ def _range_warnings(question: Question, bay: Bay) -> list[str]:
         if now < min(low, was) or now > max(high, was):
             warnings.append(
                 f"With {_water_words(scenario)}, the marsh's edge is under water {now:.0%} of the "
-                f"time. Real edges are for {low:.0%} to {high:.1%}, so this is outside the model's "
-                "range: such a marsh would drown or move, but here it stays."
+                f"time, where real edges are under water {low:.0%} to {high:.1%} of it. That is "
+                "outside the model's range, because a real marsh would drown or move."
             )
     return warnings
 
@@ -159,7 +159,7 @@ def _input_warnings(
     if (outside := 1 - (arrived[-1] - arrived[0])) > LOST_RECRUITS:
         warnings.append(
             f"{outside:.0%} of the recruits come outside the season ({scenario.label}), and are "
-            "left out. To count them, widen season.first_day and season.last_day."
+            "left out. To count them, widen season.first_day and season.last_day in `parameters`."
         )
     moves_tide = scenario.factor("tide") != 1 or scenario.net_rise_m != 0
     for changed, what, observed, name in (

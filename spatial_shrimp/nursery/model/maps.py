@@ -103,7 +103,7 @@ def map_classes(classes: pd.DataFrame, picture: Picture, salinity: SalinityZones
     if unmapped:
         warnings.append(
             f"{unmapped / classes['production_tonnes'].sum():.2%} of the production is missing "
-            "from the maps: the edge ratio gives area to classes that have no cells."
+            "from the maps. The edge ratio puts edge water in a salinity zone where none is mapped."
         )
     return _with_mean(picture, salinity.grid, kg_ha, warnings)
 
@@ -148,6 +148,7 @@ def _with_mean(
     if len(bands) * picture.habitat.habitat.size > MAX_MAP_VALUES:
         bands = {"mean": bands["mean"]}
         warnings.append(
-            "The map is too large for a band each year, and holds the mean. Give fewer `years`."
+            "production.tif holds only the mean, because a band for each year would be too large. "
+            "To map each year, give fewer `years`."
         )
     return ProductionMap(picture, factor, bands, tuple(warnings))

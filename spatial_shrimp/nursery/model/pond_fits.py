@@ -51,8 +51,8 @@ def confounding_warnings(regressions: pd.DataFrame) -> list[str]:
     if not names:
         return []
     return [
-        f"Growth seems to follow {' and '.join(names)} over all the shrimp, but that is not shown "
-        "within a pond. Any other difference between the ponds could be the cause."
+        f"Growth seems to follow {' and '.join(names)} when the ponds are pooled, but the same "
+        "trend is not found within ponds. Any other difference between them could be the cause."
     ]
 
 

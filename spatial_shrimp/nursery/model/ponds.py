@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatial_shrimp.errors import InputError, some, suggest
+from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.habitat.model.classes import ZONES
 from spatial_shrimp.nursery.model.checks import datum_warnings
 from spatial_shrimp.nursery.model.conditions import (
@@ -83,8 +83,6 @@ def check_growth(
     one for all ponds, or one for each. Modelled growth is that of the marsh complex in `zone`, from
     a pond's first tagging to its last recapture.
     """
-    if zone not in ZONES:
-        raise InputError(f"'{zone}' is no zone. {suggest(zone, ZONES)}")
     shrimp = _with_growth(recaptures)
     ponds = shrimp.groupby("pond", as_index=False).agg(
         n=("growth_mm_day", "size"),
@@ -123,15 +121,10 @@ def check_growth(
 
 
 def _with_growth(recaptures: pd.DataFrame) -> pd.DataFrame:
-    if absent := [column for column in RECAPTURE_COLUMNS if column not in recaptures]:
-        raise InputError(f"The recaptures lack the columns {some(absent)}.")
-    shrimp = recaptures[list(RECAPTURE_COLUMNS)]
-    if shrimp.empty or shrimp.isna().any(axis=None):
-        raise InputError("Give at least one recapture, and for each its pond, dates and lengths.")
-    shrimp = shrimp.sort_values(list(RECAPTURE_COLUMNS), ignore_index=True)
+    shrimp = recaptures[list(RECAPTURE_COLUMNS)].sort_values(
+        list(RECAPTURE_COLUMNS), ignore_index=True
+    )
     days = (shrimp["recaptured"] - shrimp["tagged"]) / pd.Timedelta(days=1)
-    if (days <= 0).any():
-        raise InputError("Each shrimp must be recaptured later than it was tagged.")
     grown = shrimp["recaptured_mm"] - shrimp["tagged_mm"]
     return shrimp.assign(days=days, growth_mm_day=grown / days)
 
@@ -141,10 +134,12 @@ def _compare(shrimp: pd.DataFrame) -> tuple[Anova | None, pd.DataFrame, list[str
     groups = {pond: rates for pond, rates in every.items() if len(rates) > 1}
     warnings = []
     if lone := sorted(every.keys() - groups.keys()):
-        warnings.append(f"Left out of the tests, with only one recapture: {some(lone)}.")
+        warnings.append(f"Ponds with only one recapture were left out of the tests: {some(lone)}.")
     variances = [rates.var(ddof=1) for rates in groups.values()]
     if len(groups) < 2 or max(variances) < 1e-20:
-        warnings.append("Ponds were not compared: that needs two, with growth that varies in them.")
+        warnings.append(
+            "Ponds were not compared. That needs two ponds in which the shrimp's growth varies."
+        )
         return None, pd.DataFrame(), warnings
     f_max = max(variances) / min(variances) if min(variances) > 1e-20 else np.inf
     if f_max > UNEQUAL_VARIANCE:

@@ -56,7 +56,9 @@ class Scenario:
                     f"For 10% less, give {name}=0.9."
                 )
         if self.salinity not in (None, *ZONES):
-            raise InputError(f"'{self.salinity}' is no zone. {suggest(str(self.salinity), ZONES)}")
+            raise InputError(
+                f"'{self.salinity}' is not a salinity zone. {suggest(str(self.salinity), ZONES)}"
+            )
         if not (abs(self.shift_days) <= MAX_SHIFT_DAYS and float(self.shift_days).is_integer()):
             raise InputError(
                 f"Shift recruitment by whole days, at most {MAX_SHIFT_DAYS} either way, "

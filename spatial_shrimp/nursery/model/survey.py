@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from spatial_shrimp.errors import InputError, some
+from spatial_shrimp.errors import InputError, counted, some
 
 FEW_YEARS = 10
 
@@ -31,8 +31,6 @@ def check_survey(
     A year's index is the mean of its monthly means within the season, so that a month with more
     hauls does not count for more.
     """
-    if "year" not in survey or "index" not in survey or survey.isna().any(axis=None):
-        raise InputError("Each row of the survey needs a year and an index.")
     survey = survey.sort_values(list(survey.columns))
     months, warnings = pd.DataFrame(), []
     if "month" in survey:
@@ -57,12 +55,13 @@ def check_survey(
     )
     if years.empty:
         raise InputError(
-            f"The survey has nothing within the seasons modelled, of {some(by_year['year'])}. "
+            f"The survey has nothing within the seasons modelled ({some(by_year['year'])}). "
             "For a survey that comes after the season, give one index a year, with no months."
         )
     if len(years) < FEW_YEARS:
         warnings.append(
-            f"The survey and the model share under {FEW_YEARS} years: too few to judge."
+            f"The survey and the model share only {counted(len(years), 'year')}. Fewer than "
+            f"{FEW_YEARS} are too few to judge how well they agree."
         )
     fits = [
         _fit(months, "month", it) for it in ("production_kg_ha", "shrimp_per_ha") if len(months)

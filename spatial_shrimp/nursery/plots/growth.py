@@ -41,6 +41,7 @@ def draw_regression(ax: Axes, shrimp: pd.DataFrame, fit: Any) -> None:
     ends = np.array([fit.lowest, fit.highest])
     ax.plot(ends, fit.intercept + fit.slope * ends, color=BLACK)
     ax.set(xlabel=AXIS_LABELS[fit.predictor], ylabel="Growth (mm a day)")
+    ax.locator_params(axis="x", nbins=5)
     if fit.predictor == "flooded_share":
         ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 

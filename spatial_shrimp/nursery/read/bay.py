@@ -43,12 +43,16 @@ BAY = (
     Integer(
         "replicates",
         "Replicates",
-        "Runs of each year, for the nine classes. Patches need none.",
+        "How many times each year is simulated. A bay that is divided into patches needs none.",
         default=Runs.replicates,
         minimum=1,
         maximum=MAX_REPLICATES,
     ),
-    Flag("expected", "Expectation, without replicates", "Exact, with no random numbers."),
+    Flag(
+        "expected",
+        "Expectation, without replicates",
+        "Computes the mean of endless replicates, with no random numbers.",
+    ),
 )
 RULES = (
     Table(
@@ -60,8 +64,8 @@ RULES = (
     Choice(
         "marsh_use",
         "Use of marsh",
-        "by_amount, the usual rule, lets it follow how much marsh lies beside the water. With "
-        "fixed it is the same in any bay, as in the paper, and marsh never drowns.",
+        "With by_amount, the default, shrimp use the marsh more where more of it lies beside the "
+        "water. With fixed they use it alike in any bay, as in the paper, and marsh never drowns.",
         choices=("by_amount", "fixed"),
         formerly="fixed",
         advanced=True,
@@ -181,12 +185,13 @@ def _describe(call: Call, bay: Bay) -> None:
     if patches:
         call.note(
             f"The bay was divided into {len(patches.place):,} patches, {patches.grid.cell_size:g} "
-            "m on a side. Their expectation is computed without replicates or random numbers."
+            "m on a side. Patches are computed without random numbers, so they need no replicates."
         )
     elif bay.land is None and bay.parameters.marsh.use != "fixed":
         call.note(
-            "The cells came without maps, so the model ran on the nine classes, and took the "
-            "marsh to have as much shore for its area as Galveston Bay's."
+            "The cells came without maps, so the model ran on nine classes: three habitats in "
+            "three salinity zones. The marsh was taken to have as much shore for its area as "
+            "Galveston Bay's."
         )
     if 0 < cut_off <= LITTLE * bay.seasons[0].bay_ha:
         call.note(f"{cut_off:,.2f} ha of water is cut off from the bay, and gets no recruits.")

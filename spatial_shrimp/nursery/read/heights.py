@@ -19,9 +19,9 @@ from spatial_shrimp.nursery.model.shore import shore_cells
 
 HEIGHT = Quantity("height", LENGTHS, low=-500, high=9000, margin=0)
 POSSIBLE_FLOODING = (0.15, 0.99)
-"""A bay whose middling edge is under water for less or more of the time has a wrong datum."""
+"""A bay whose median edge is under water for less or more of the time has a wrong datum."""
 MAX_FROM_EDGE_M = 5.0
-"""No marsh lies this far above or below the middling edge. Such a value marks a missing height."""
+"""No marsh lies this far above or below the median edge. Such a value marks a missing height."""
 SAME_EDGE_M = 0.1
 
 
@@ -110,16 +110,22 @@ def _check_against_tide(call: Call, bay: Bay, name: str, unit: str | None) -> No
     if confirmed or POSSIBLE_FLOODING[0] <= flooded <= POSSIBLE_FLOODING[1]:
         call.warn(message)
     else:
-        raise InputError(f"{message} To run as it is, give both options.")
+        raise InputError(
+            f"{message} To run with the heights as they are, give both `elevation_unit` and "
+            "`elevation_offset`."
+        )
 
 
 def _check_cover(call: Call, bay: Bay, name: str, of_marsh: Floats, unknown: float) -> None:
     if unknown:
         tell = call.warn if unknown > 0.05 else call.note
-        tell(f"{name} has no height for {unknown:.1%} of the marsh, which was put at the edge's.")
+        tell(
+            f"{name} has no height for {unknown:.1%} of the marsh. "
+            "That part was taken to be level with the marsh's edge."
+        )
     if (too_low := (of_marsh < bay.drowning_m).mean()) > 0.05:
         call.warn(
-            f"By {name}, {too_low:.0%} of the marsh is already flooded over "
+            f"According to {name}, {too_low:.0%} of the marsh is already flooded over "
             f"{bay.parameters.marsh.drowns_above:.0%} of the time, so any rise of the sea drowns "
             "it. The map may hold the bed of creeks there."
         )

@@ -57,8 +57,8 @@ LAND = (
     Choice(
         "spatial",
         "Division of the bay",
-        "patches is the default for a bay with maps. classes is the paper's three habitats by "
-        "three salinity zones.",
+        "A bay with maps is divided into square patches by default. The paper's nine classes are "
+        "three habitats in three salinity zones.",
         choices=("patches", "classes"),
         formerly="classes",
         advanced=True,
@@ -66,7 +66,7 @@ LAND = (
     Number(
         "patch_size",
         "Side of a patch",
-        "It is rounded to a whole number of the map's cells.",
+        f"It is rounded to a multiple of about {BLOCK_M} m, in whole cells of the map.",
         default=PATCH_M,
         minimum=BLOCK_M,
         maximum=10_000,
@@ -80,8 +80,18 @@ LAND = (
         geometry=("point", "line", "polygon"),
         advanced=True,
     ),
-    Raster("habitat_map", "Habitat map", "habitat.tif, if not beside the cells.", advanced=True),
-    Raster("salinity_map", "Salinity map", "salinity.tif, if not beside that.", advanced=True),
+    Raster(
+        "habitat_map",
+        "Habitat map",
+        "habitat.tif, if it is not in the folder of cells.csv.",
+        advanced=True,
+    ),
+    Raster(
+        "salinity_map",
+        "Salinity map",
+        "salinity.tif, if it is not in the folder of habitat.tif.",
+        advanced=True,
+    ),
 )
 NEEDS_MAPS = (
     "needs the maps that the habitat tool wrote with the cells. Keep them beside cells.csv, or "

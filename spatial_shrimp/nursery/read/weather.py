@@ -75,7 +75,12 @@ def _how_to_read(name: str, *units: str) -> tuple[Option, ...]:
     unstated = "If the file does not state it."
     return (
         Choice(f"{name}_unit", f"Unit of the {name} file", unstated, choices=units, advanced=True),
-        Text(f"{name}_column", f"Column of the {name} file", "If it is unclear.", advanced=True),
+        Text(
+            f"{name}_column",
+            f"Column of the {name} file",
+            "Its name, if the right column is not found.",
+            advanced=True,
+        ),
         utc_offset(name),
     )
 
@@ -126,7 +131,7 @@ DETAILS = (
     Number(
         "tide_offset",
         "Add to the tide",
-        "Brings the tide onto the datum of the marsh edge. 0 confirms that it is on it.",
+        "Brings the tide onto the datum of the marsh edge. Give 0 if it is already on that datum.",
         minimum=-300,
         maximum=300,
         unit="m",
@@ -141,8 +146,8 @@ DETAILS = (
     RawTable(
         "flooding",
         "Observed flooding",
-        "time, and flooded (1 or 0) or depth_m over the marsh edge. Replaces the modelled "
-        "flooding in the hours that it covers.",
+        "A table of time, and either flooded (1 or 0) or depth_m over the marsh edge. It replaces "
+        "the modelled flooding in the hours that it covers.",
         advanced=True,
     ),
     *_how_to_read("tide", "m", "ft", "cm", "mm"),

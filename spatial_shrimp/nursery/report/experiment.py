@@ -34,19 +34,21 @@ def experiment_report(result: Comparison, page: Page) -> None:
     others = result.scenarios.iloc[1:]
     page.section("Change from the baseline")
     if one_variable(result):
-        height, caption = 3.8, "The line is the mean change, and each year's is in grey."
+        height, caption = 3.8, "The blue line is the mean, and each grey line is a year."
     else:
         height = 0.9 + 0.27 * min(len(others), MOST_BARS)
-        caption = "Each bar is the mean of the years' changes, and its line is their range."
+        caption = "Each bar is the mean of the years, and its line is their range."
         caption += f" Only the {MOST_BARS} largest changes are drawn." * (len(others) > MOST_BARS)
     figure, ax = new_figure(height=height)
     plot_comparison(result, ax)
-    page.figure(figure, caption)
-    rows = pd.DataFrame(_row(it, result.ready_made == "sensitivity") for _, it in others.iterrows())
+    page.figure(figure, f"The change in production under each scenario. {caption}")
+    with_paper = result.ready_made == "sensitivity"
+    rows = pd.DataFrame(_row(it, with_paper) for _, it in others.iterrows())
     unused = {"SE": not result.method.replicates, "Drowned (ha)": not others["drowned_ha"].any()}
     page.table(
         rows.drop(columns=[name for name, it in unused.items() if it]),
-        "Each year of a scenario is compared with the same year of the baseline.",
+        "Each year of a scenario is compared with the same year of the baseline."
+        + " The paper's figures are for Galveston Bay, and another bay's can differ." * with_paper,
     )
     model_section(page, result.method)
 
@@ -62,8 +64,7 @@ def experiment_answer(result: Comparison) -> str:
     if not ends:
         return answer
     span = ("from " if len(ends) > 1 else "") + " to ".join(ends)
-    size = f"{counted(len(others), 'scenario')} and {counted(result.runs, 'run')}"
-    return f"{answer} Over {size}, the change is {span}."
+    return f"{answer} In {counted(len(others), 'scenario')}, the change is {span}."
 
 
 def _signed(change: float) -> str:
@@ -82,5 +83,5 @@ def _row(it: pd.Series, with_paper: bool) -> dict[str, str]:
     }
     if with_paper:
         published = PUBLISHED_PERCENT.get(it["scenario"], np.nan)
-        row["Published for Galveston Bay"] = percent(published / 100, signed=True)
+        row["Paper"] = percent(published / 100, signed=True)
     return row

@@ -24,11 +24,15 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
     page.section("Growth by pond")
     figure, ax = new_figure(height=1.3 + 0.6 * len(result.ponds))
     plots.plot_growth(result, ax)
-    page.figure(figure, "Each shrimp, and each pond's mean with two standard errors.")
+    page.figure(
+        figure,
+        "Growth in each pond. Grey dots are shrimp, and blue is their mean with two standard "
+        "errors.",
+    )
     page.table(
         {
             "Pond": it.pond,
-            "Dates": f"{it.first_day:%d %b %Y} to {it.last_day:%d %b %Y}",
+            "At large": f"From {it.first_day:%d %b %Y} to {it.last_day:%d %b %Y}",
             "Recaptures": it.n,
             "mm a day": number(it.growth_mm_day),
             "SE": number(it.growth_se, 2),
@@ -40,8 +44,8 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
         page.section("Do the ponds differ?")
         page.text(
             f"ANOVA: F = {number(anova.f)} on {anova.df_between} and {anova.df_within} degrees of "
-            f"freedom, {_p(anova.p)}. The largest variance over the smallest is "
-            f"{number(anova.f_max)}."
+            f"freedom, {_p(anova.p)}. The largest variance is "
+            f"{number(anova.f_max)} times the smallest."
         )
         page.table(
             (
@@ -54,7 +58,7 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
                 }
                 for it in result.pairs.itertuples()
             ),
-            "Tukey's test, which allows for the number of pairs.",
+            "Each pair of ponds, by Tukey's test, which allows for the number of pairs.",
         )
     if len(result.regressions):
         _regression_section(result, page)
@@ -72,8 +76,9 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
                 }
                 for it in result.modelled.itertuples()
             ),
-            f"In marsh and edge water of {result.zone} salinity, over each pond's dates. The first "
-            "figure shows each pond's last row, which uses every observation.",
+            f"The model's growth in marsh and edge water of {result.zone} salinity, over each "
+            "pond's dates. The rest of this report uses the observed conditions where there are "
+            "any.",
         )
     if len(result.agreement):
         _agreement_section(result, page)
@@ -88,7 +93,10 @@ def _regression_section(result: GrowthCheck, page: Page) -> None:
     if 1 < len(result.ponds) <= len(COLOURS):
         names = [name[:30] for name in result.ponds["pond"]]
         figure.legend(axes[0].lines[: len(names)], names, loc="outside upper right", ncols=4)
-    page.figure(figure, "Each shrimp, with the line of least squares through them all.")
+    page.figure(
+        figure,
+        "Growth against each predictor. A dot is a shrimp, and the line is fitted to them all.",
+    )
     rows = []
     for fit in fits:
         step, words = STEPS[fit.predictor]
@@ -129,7 +137,11 @@ def _agreement_section(result: GrowthCheck, page: Page) -> None:
             draw(ax, result.hours[result.hours["pond"] == pond])
         row[0].set_title(pond[:30], loc="left")
     figure.legend(*axes[0, -1].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    page.figure(figure, "The model's conditions come from the air temperature and the tide alone.")
+    page.figure(
+        figure,
+        "Modelled and logged conditions in each pond. The model's come from the air temperature "
+        "and the tide alone.",
+    )
     if water:
         page.table(
             (

@@ -56,31 +56,33 @@ def model_section(page: Page, method: Method) -> None:
     page.section("How far to trust it")
     recruits = f"Every year has the same {recruitment.per_ha:,.0f} recruits a hectare"
     if any(recruitment.per_ha == it.recruitment.per_ha for it in _presets()):
-        recruits += ", a calibration to the published mean for Galveston Bay"
+        recruits += ", a number tuned to give Galveston Bay's published production"
     if method.own_recruits:
         recruits = "Each year's recruits come from your table"
     noise = (
-        "These are expectations, computed without random numbers, so they have no standard errors."
+        "No random numbers were used, so there are no standard errors. The model and its inputs "
+        "are still uncertain."
     )
     if method.replicates:
         noise = (
             f"Each year is the mean of {counted(method.replicates, 'replicate')} of "
-            f"{recruitment.super_individuals:,} super-individuals. Standard errors show only the "
+            f"{recruitment.super_individuals:,} simulated shrimp. Standard errors show only the "
             "noise of that simulation, not the doubt in the model or its inputs."
         )
     page.bullets(
         [
-            f"{recruits}. Production scales with them, so comparisons are firmer than totals.",
+            f"{recruits}. Production is in proportion to the recruits, so trust comparisons more "
+            "than totals.",
             noise,
             f"Shrimp enter the marsh when the tide is {marsh.access_depth_m:g} m over its edge, "
             f"which lay at {marsh.edge_m:g} m in {marsh.edge_year} and rises "
             f"{1000 * marsh.rise_m_per_year:g} mm a year.",
-            "Shrimp do not compete, and neither cold nor heat kills them.",
+            "In the model, shrimp do not compete, and neither cold nor heat kills them.",
         ]
     )
     page.table(
         (
-            {"Part of the model": part, "Whose it is": whose}
+            {"Part of the model": part, "Where it comes from": whose}
             for part, whose in _parts(method).items()
         ),
         "The paper is Leo, Minello, Grant and Wang (2016). The parts that are ours have not been "

@@ -33,19 +33,22 @@ def production_report(result: NurseryResult, page: Page) -> None:
     draw_years(ax, result)
     page.figure(
         figure,
-        "Production is the weight of the shrimp that grow large enough to leave, for each hectare "
-        "of the bay's marsh, edge and shallow water."
+        "Each year's production. It is the weight of the shrimp that grow large enough to leave, "
+        "for each hectare of the bay's marsh, edge and shallow water."
         + " The whiskers are two standard errors."
         * bool(years["production_se"].notna().all()),
     )
     page.table(_years_table(years, result.through))
     if scenario.cells is not None or scenario.works or years["drowned_ha"].any():
         page.aside(
-            "The bay gets as many recruits as before, and production is divided by its old area. "
-            "Marsh draws recruits from poorer water, and they survive better beside it."
+            "The bay gets as many recruits as before, and kg/ha is still of its old area. So a "
+            "change in the marsh alters only where they settle and how well they then fare."
         )
     if scenario.salinity or scenario.shift_days or scenario.factor("air") != 1:
-        page.aside("This change rests on curves that are uncertain: see 'How far to trust it'.")
+        page.aside(
+            "The effects of temperature, salinity and timing rest on uncertain curves. See 'How "
+            "far to trust it', below."
+        )
 
     page.section("By month, habitat and salinity")
     page.figure(
@@ -60,11 +63,13 @@ def production_report(result: NurseryResult, page: Page) -> None:
     )
     page.section("Through the season")
     page.figure(
-        _days_figure(result.days), "The line is the mean of the years, and the band their range."
+        _days_figure(result.days),
+        "The shrimp and their conditions, day by day. The line is the mean of the years, and the "
+        "band is their range.",
     )
     page.figure(_sizes_figure(result.sizes), "The mean numbers by length in each month.")
     page.section("What becomes of the recruits")
-    page.table(_fates_table(years), "Recruits equal deaths plus emigrants plus survivors.")
+    page.table(_fates_table(years), "Every recruit dies, leaves, or is still there at the end.")
     if result.survey:
         survey_section(page, result.survey, result.through)
     if result.lengths:
@@ -109,7 +114,7 @@ def _years_table(years: pd.DataFrame, through: str | None) -> pd.DataFrame:
         "baseline_kg_ha": "Baseline kg/ha",
         "change_percent": "Change (%)",
         "change_se": "SE of change",
-        "flooded_share": "Marsh flooded",
+        "flooded_share": "Hours flooded",
         "water_c": "Water (°C)",
     }
     table = years.filter(list(headings)).dropna(axis=1, how="all")
@@ -122,7 +127,7 @@ def _map_section(page: Page, result: NurseryResult, mapped: ProductionMap) -> No
     page.section("Where the shrimp come from")
     figure, axes = map_panels([""], mapped.grid.bounds)
     colour_bar(figure, axes, draw_map(axes[0], result, mapped), "Production (kg/ha)", extend="max")
-    caption = "The mean production of a season. " + (
+    caption = "A map of the mean production in a season. " + (
         "Each place is credited with the shrimp that settled there, and marsh counts only where it "
         "is near water."
         if result.patches is not None
@@ -211,8 +216,13 @@ def _sizes_figure(sizes: pd.DataFrame) -> Figure:
 
 def _fates_table(years: pd.DataFrame) -> list[dict[str, str]]:
     means = years.mean()
-    counts = ("recruits", "deaths", "emigrants", "survivors")
-    rows = {name.capitalize(): large(means[name]) for name in counts}
-    rows["Weight lost to deaths (kg/ha)"] = number(means["lost_kg_ha"])
-    rows["That weight, over itself plus production"] = percent(means["lost_share"])
+    counts = {
+        "recruits": "Recruits",
+        "deaths": "Died",
+        "emigrants": "Grew large enough to leave",
+        "survivors": "Still there at the end",
+    }
+    rows = {label: large(means[name]) for name, label in counts.items()}
+    rows["Weight of those that died (kg/ha)"] = number(means["lost_kg_ha"])
+    rows["Their share of the weight that died or left"] = percent(means["lost_share"])
     return [{"In a season": name, "Mean": value} for name, value in rows.items()]

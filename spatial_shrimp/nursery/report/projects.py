@@ -26,7 +26,10 @@ def projects_section(page: Page, projects: pd.DataFrame) -> None:
     if len(projects) > 1:
         figure, ax = new_figure(height=0.9 + 0.3 * min(len(projects), MOST_BARS))
         draw_projects(ax, projects)
-        page.figure(figure, "Each bar is the mean of the years, and its line is their range.")
+        page.figure(
+            figure,
+            "Each project's gain. A bar is the mean of the years, and its line is their range.",
+        )
     page.table(
         (
             {
@@ -37,7 +40,7 @@ def projects_section(page: Page, projects: pd.DataFrame) -> None:
                 "kg per ha built": number(it.added_kg_per_ha_built),
                 "Lowest year": number(it.lowest_year),
                 "Highest year": number(it.highest_year),
-                "With new recruits": number(it.with_new_recruits),
+                "If it drew new recruits": number(it.with_new_recruits),
             }
             for it in projects.itertuples()
         ),

@@ -34,7 +34,8 @@ def lengths_section(page: Page, check: LengthCheck) -> None:
     figure.supylabel("Share of the shrimp (%)", fontsize=10)
     page.figure(
         figure,
-        "Only the lengths that both can hold are compared: from the smallest shrimp caught to the "
+        "Measured and modelled lengths in each month. They are compared only from the smallest "
+        "shrimp caught to the "
         "length at which shrimp leave. Gear that lets small shrimp through makes the survey's "
         "lengths longer than the model's.",
     )
@@ -62,8 +63,8 @@ def survey_section(page: Page, check: SurveyCheck, through: str | None) -> None:
     page.section("Against the survey")
     page.figure(
         _figure(check, names),
-        "Gear that catches shrimp in the nursery should follow their numbers. Gear that catches "
-        "them after they leave should follow production.",
+        "The survey's index beside the model. A catch taken in the nursery should follow the "
+        "number of shrimp there. One taken after they leave should follow production.",
     )
     page.table(
         {
@@ -76,7 +77,8 @@ def survey_section(page: Page, check: SurveyCheck, through: str | None) -> None:
         }
         for fit in check.fits.itertuples()
     )
-    page.text("Months have no p-value, because one month is not independent of the next.")
+    if len(check.months):
+        page.text("Months have no p-value, because one month is not independent of the next.")
 
 
 def _figure(check: SurveyCheck, names: dict[str, str]) -> Figure:
