@@ -48,5 +48,5 @@ def test_scaling_a_tide_warns_where_its_datum_decides(case):
         "--scale", "tide=0.9", "--marsh-edge", -0.123, tide="tide-scale-datum/msl.csv"
     )
     assert "On another datum the result would differ" in station.warnings
-    assert "the datum decides" not in mean_sea_level.warnings
+    assert "On another datum" not in mean_sea_level.warnings
     assert abs(mean_sea_level.results[0]["change_percent"]) < 1

@@ -1,6 +1,6 @@
 """The expectation of one season, with no random numbers.
 
-The rules are those of the kernel, applied each hour to the expected number of shrimp in each place
+The rules are those of `kernel.py`, applied each hour to the expected number of shrimp in each place
 and length class. Growth moves a class by a whole number of classes and a fraction of one, which
 keeps the mean length exact and spreads lengths slightly more than the random base rate does.
 """

@@ -1,5 +1,6 @@
 """The lengths of modelled shrimp beside those that a survey measured."""
 
+import calendar
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,7 +74,7 @@ def check_lengths(sizes: pd.DataFrame, measured: pd.DataFrame) -> LengthCheck:
         )
     if len(few := by_month["month"][by_month["measured"] < FEW_SHRIMP]):
         warnings.append(
-            f"The survey measured under {FEW_SHRIMP} shrimp in these months, which is too few to "
-            f"judge their lengths: {some(few)}."
+            f"The survey measured under {FEW_SHRIMP} shrimp in "
+            f"{some(calendar.month_name[it] for it in few)}. That is too few to judge lengths."
         )
     return LengthCheck(by_month, pd.concat(classes, ignore_index=True), tuple(warnings))

@@ -58,9 +58,10 @@ def rank_projects(
         columns = {"year": bay.years, "added_kg": added, "added_kg_per_ha_built": each}
         yearly.append(pd.DataFrame({"project": name, **columns}))
         if drowned > 0.01 * built:
+            when = " as the sea rises" * (question.scenario.net_rise_m > 0)
             warnings.append(
-                f"{called(name)} lies so low that {drowned / built:.0%} of it drowns. Check its "
-                "height and that height's datum."
+                f"{called(name)} lies so low that {drowned / built:.0%} of it drowns{when}. Check "
+                "its height and that height's datum."
             )
         elif bay.by_patch and np.allclose(draw[index], draw[0], rtol=1e-7, atol=0):
             warnings.append(

@@ -1,4 +1,4 @@
-"""The rules of one season, worked into the tables that both kernels look up."""
+"""The rules of one season, as the tables that the hourly kernels look up."""
 
 from typing import NamedTuple
 

@@ -70,7 +70,10 @@ def read_lengths(source: Source) -> pd.DataFrame:
     if "month" not in when:
         raise InputError(f"{table.name} needs a column 'date', or 'year' and 'month'.")
     lengths = lengths_mm(table, length, minimum=0, maximum=2000)
-    each = f"'{count}' shrimp" if count else "one shrimp, as there is no column 'count'"
-    source.note(f"Each row of {table.name} was read as {each}.")
+    source.note(
+        f"The column '{count}' of {table.name} was read as the number of shrimp of each length."
+        if count
+        else f"Each row of {table.name} was read as one shrimp, as there is no column 'count'."
+    )
     counts = table.numbers(count, minimum=0, maximum=1e12) if count else np.ones(len(table))
     return pd.DataFrame({**when, "length_mm": lengths, "count": counts})

@@ -32,12 +32,12 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
     page.table(
         {
             "Pond": it.pond,
-            "At large": f"From {it.first_day:%d %b %Y} to {it.last_day:%d %b %Y}",
             "Recaptures": it.n,
             "mm a day": number(it.growth_mm_day),
             "SE": number(it.growth_se, 2),
         }
         | ({"Modelled": number(it.modelled_mm_day)} if len(result.modelled) else {})
+        | {"Dates": f"{it.first_day:%d %b %Y} to {it.last_day:%d %b %Y}"}
         for it in result.ponds.itertuples()
     )
     if anova := result.anova:
@@ -70,9 +70,9 @@ def growth_report(result: GrowthCheck, page: Page) -> None:
                     "Pond": it.pond,
                     "Temperature": it.temperature,
                     "Flooding": it.flooding,
+                    "mm a day": number(it.modelled_mm_day),
                     "Water (°C)": number(it.water_c),
                     "Flooded": percent(it.flooded_share),
-                    "mm a day": number(it.modelled_mm_day),
                 }
                 for it in result.modelled.itertuples()
             ),

@@ -224,5 +224,5 @@ def _fates_table(years: pd.DataFrame) -> list[dict[str, str]]:
     }
     rows = {label: large(means[name]) for name, label in counts.items()}
     rows["Weight of those that died (kg/ha)"] = number(means["lost_kg_ha"])
-    rows["Their share of the weight that died or left"] = percent(means["lost_share"])
+    rows["Share of all weight that is lost to deaths"] = percent(means["lost_share"])
     return [{"In a season": name, "Mean": value} for name, value in rows.items()]

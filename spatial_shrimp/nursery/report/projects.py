@@ -47,8 +47,8 @@ def projects_section(page: Page, projects: pd.DataFrame) -> None:
         "Each project is built alone here. The rest of this report is for all of them together.",
     )
     page.text(
-        "The bay's supply of recruits is fixed, so a project adds only what its shrimp gain over "
-        "the places that they would have settled in otherwise. A project in fresh water, or one "
-        "that buries a good shore, can therefore be a loss. The last column is the gain for each "
+        "The bay's supply of recruits is fixed, so a project adds production only if its shrimp "
+        "fare better there than they would have elsewhere. A project in fresh water, or one that "
+        "buries a good shore, can therefore be a loss. The last column is the gain for each "
         "hectare built if the project drew new recruits into the bay instead."
     )

@@ -35,15 +35,14 @@ def lengths_section(page: Page, check: LengthCheck) -> None:
     page.figure(
         figure,
         "Measured and modelled lengths in each month. They are compared only from the smallest "
-        "shrimp caught to the "
-        "length at which shrimp leave. Gear that lets small shrimp through makes the survey's "
-        "lengths longer than the model's.",
+        "shrimp caught to the length at which shrimp leave. Gear that lets small shrimp through "
+        "makes the survey's lengths longer than the model's.",
     )
     page.table(
         (
             {
                 "Month": name,
-                "Shrimp measured": number(it.measured),
+                "Shrimp measured": f"{it.measured:,.0f}",
                 "Survey's mean (mm)": number(it.survey_mean_mm),
                 "Model's mean (mm)": number(it.modelled_mean_mm),
                 "Overlap": percent(it.overlap),

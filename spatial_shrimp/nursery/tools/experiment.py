@@ -46,5 +46,5 @@ TOOL = Tool(
         Headline("change_min", "Lowest year (%)"),
         Headline("change_max", "Highest year (%)"),
     ),
-    example={**EXAMPLE_BAY, "experiment": "sensitivity", "replicates": 4},
+    example={**EXAMPLE_BAY, "experiment": "sensitivity"},
 )
