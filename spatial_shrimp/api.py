@@ -8,7 +8,7 @@ from typing import Any
 
 from spatial_shrimp.errors import InputError, suggest
 from spatial_shrimp.frame import runner
-from spatial_shrimp.io.parameters import build_preset, load_preset
+from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.tools import get_tool
 
@@ -74,6 +74,5 @@ def preset(name: str, changes: str | PathLike[str] | Mapping[str, Any] | None = 
     if name not in _PRESETS:
         raise InputError(f"There is no preset '{name}'. {suggest(name, _PRESETS)}")
     schema = pkgutil.resolve_name(f"spatial_shrimp.{_PRESETS[name]}")
-    if isinstance(changes, str | PathLike):
-        return load_preset(name, schema, Source(Path(changes)))
-    return build_preset(name, schema, changes)
+    given = Source(Path(changes)) if isinstance(changes, str | PathLike) else changes
+    return load_preset(name, schema, given)

@@ -1,7 +1,7 @@
 """Run every tool on the sample data, chained as a user would chain them, and index the results."""
 
 import importlib.util
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,24 +13,13 @@ from spatial_shrimp.frame.samples import example_settings
 from spatial_shrimp.frame.summary import REPORT
 from spatial_shrimp.frame.tool import Group, Headline, Output, Tool
 from spatial_shrimp.frame.watch import Watcher
-from spatial_shrimp.report.page import TEMPLATES
+from spatial_shrimp.report.page import fill_template
 from spatial_shrimp.result import Result
 from spatial_shrimp.tools import all_tools, get_tool, one_line
 
 _EXTRA_MODULES = {"bayes": ("numpyro", "arviz")}
+_FIRST_HEADING = "Start here"
 _FIRST_FIGURE = "figure-1.png"
-_LEASES: dict[str, Any] = {
-    "title": "Oyster leases on a patchy flat",
-    "example": {
-        "bed": "{samples}/oyster_flat/flat.geojson",
-        "samples": "{samples}/oyster_flat/quadrats.csv",
-        "sites": "{samples}/oyster_flat/counts.csv",
-        "where": "species=ghost shrimp",
-        "cores": "{samples}/oyster_flat/cores.csv",
-        "zones": "{samples}/oyster_flat/leases.geojson",
-        "by": "year",
-    },
-}
 
 
 class _Within(Watcher):
@@ -50,20 +39,18 @@ class _Demo(Result):
     warnings: tuple[str, ...] = ()
 
     def records(self) -> list[dict[str, Any]]:
-        ran = [it for own in self.cards.values() for it in own if "answer" in it]
-        last = {it["name"]: it["folder"] for it in ran}
-        return [{"tool": name, "report": f"{last[name]}/{REPORT}"} for name in _in_order(last)]
-
-
-def _in_order(names: Container[str]) -> list[str]:
-    return [tool.name for tool in all_tools() if tool.name in names]
+        cards = [it for name, own in self.cards.items() if name != _FIRST_HEADING for it in own]
+        ran = [it for it in cards if "answer" in it]
+        return [{"tool": it["name"], "report": f"{it['folder']}/{REPORT}"} for it in ran]
 
 
 @public(())
 def _run_all() -> _Demo:
     job = current()
     assert isinstance(job, Job)
-    runs = [("Start here", replace(get_tool("assess"), **_LEASES), "leases")]
+    assess = get_tool("assess")
+    leases = replace(assess, title="Oyster leases on a patchy flat", example=assess.first_example)
+    runs = [(_FIRST_HEADING, leases, "leases")]
     runs += [(tool.group.value, tool, tool.name) for tool in all_tools()]
     cards: dict[str, list[dict[str, Any]]] = {}
     for done, (heading, tool, folder) in enumerate(runs, 1):
@@ -85,7 +72,7 @@ def _run_all() -> _Demo:
 
 
 def _write(demo: _Demo, job: Job) -> None:
-    page = TEMPLATES.get_template("index.html").render(title="Demo", groups=demo.cards)
+    page = fill_template("index.html", title="Demo", groups=demo.cards)
     job.output("index.html").write_text(page, encoding="utf-8")
 
 

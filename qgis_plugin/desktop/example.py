@@ -23,16 +23,6 @@ from ..parameters import LAYER_KINDS, TEXT_SUFFIX, all_options
 from ..walks import FOLDER, WALKS, Walk, WalkModel
 
 TOOL = "assess"
-SETTINGS = {
-    "sites": "{samples}/oyster_flat/counts.csv",
-    "samples": "{samples}/oyster_flat/quadrats.csv",
-    "cores": "{samples}/oyster_flat/cores.csv",
-    "zones": "{samples}/oyster_flat/leases.geojson",
-    "bed": "{samples}/oyster_flat/flat.geojson",
-    "count": "burrows",
-    "where": "species=ghost shrimp",
-    "by": "year",
-}
 NAME = "Spatial Shrimp example"
 _DEGREES = QgsCoordinateReferenceSystem("EPSG:4326")
 
@@ -52,7 +42,7 @@ def fill_project(project: QgsProject, tool: Declaration, folder: Path) -> dict[s
     options = {it["name"]: it for it in all_options(tool)}
     project.setTitle("An example with synthetic data")
     layers: dict[str, QgsVectorLayer] = {}
-    for name, setting in SETTINGS.items():
+    for name, setting in tool["first_example"].items():
         option, value = options[name], filled(setting, folder, folder)
         if option["kind"] in LAYER_KINDS:
             layers[name] = project.addMapLayer(_layer(Path(value)), False)

@@ -12,7 +12,7 @@ from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.options import File, Option
 from spatial_shrimp.frame.summary import describe_input
 from spatial_shrimp.frame.watch import Watcher
-from spatial_shrimp.io.parameters import Schema, build_preset, load_preset
+from spatial_shrimp.io.parameters import Schema, load_preset
 from spatial_shrimp.io.source import Source
 
 Typed = TypeVar("Typed")
@@ -77,8 +77,8 @@ class Call:
         if isinstance(changes, schema):
             return changes
         if isinstance(changes, str | PathLike):
-            return load_preset(name, schema, self.source("parameters", changes))
-        return build_preset(name, schema, changes)
+            changes = self.source("parameters", changes)
+        return load_preset(name, schema, changes)
 
     def typed(self, settings: type[Typed]) -> Typed:
         """A dataclass of the settings that its fields name, for a group of shared options."""

@@ -17,6 +17,8 @@ from filelock import FileLock, Timeout
 from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.summary import REPORT, SUMMARY, fingerprint, read_summary
 
+_ELSEWHERE = "choose another output folder"
+
 
 class OutputFolder:
     def __init__(self, path: Path) -> None:
@@ -27,19 +29,19 @@ class OutputFolder:
         self._journal = self._work / "swap.json"
         self._saved = self._work / "checkpoints"
         self._lock = FileLock(self._work / "lock", timeout=0)
-        self._inputs: list[Path] = []
+        self._inputs: set[Path] = set()
         self._made = not self.path.exists()
         self._earlier: dict[str, str] = {}
 
     def __enter__(self) -> "OutputFolder":
         if self.path.is_file():
-            raise InputError(f"--out names a folder, but {self.path} is a file.")
+            raise InputError(f"The results need a folder, but {self.path} is a file.")
         self._work.mkdir(parents=True, exist_ok=True)
         try:
             self._lock.acquire()
         except Timeout:
             raise InputError(
-                f"Another run is writing to {self.path}. Wait for it, or choose another --out."
+                f"Another run is writing to {self.path}. Wait for it, or {_ELSEWHERE}."
             ) from None
         self._undo_swap()
         self._clear_scratch()
@@ -62,11 +64,12 @@ class OutputFolder:
                 self.path.rmdir()
 
     def protect(self, path: Path) -> None:
-        self._inputs.append(path)
+        self._inputs.add(path)
 
     def stage(self, name: str) -> Path:
-        """Where to write a file until `commit`."""
-        self.check(name)
+        """Where to write a file until `commit`, which checks it again."""
+        if not (self._new / name).exists():
+            self.check(name)
         return self._new / name
 
     def checkpoints(self, identity: str) -> Path:
@@ -81,7 +84,7 @@ class OutputFolder:
         target = self.path / name
         if not os.path.lexists(target):
             return
-        elsewhere = "Move it, or choose another --out."
+        elsewhere = f"Move it, or {_ELSEWHERE}."
         if self._is_input(target):
             raise InputError(f"{target} is an input, and would be overwritten. {elsewhere}")
         _refuse_if_open(target)
@@ -104,7 +107,7 @@ class OutputFolder:
             self.check(name)
             with (self._new / name).open("r+b") as file:
                 os.fsync(file.fileno())  # A full disk may only show now.
-        outgoing = [name for name in self._earlier if self._replaceable(name)]
+        outgoing = [name for name in self._earlier if self._replaceable(name, name in incoming)]
         self._old.mkdir()
         self._journal.write_text(json.dumps(incoming), encoding="utf-8")
         for name in sorted(outgoing, key=SUMMARY.__ne__):
@@ -148,12 +151,12 @@ class OutputFolder:
             return False
         return self._earlier[name] in ("", fingerprint(target))
 
-    def _replaceable(self, name: str) -> bool:
+    def _replaceable(self, name: str, checked: bool) -> bool:
         target = self.path / name
         if not target.exists() or self._is_input(target):
             return False
         _refuse_if_open(target)
-        return self._untouched(name)
+        return checked or self._untouched(name)
 
     def _is_input(self, target: Path) -> bool:
         return target.exists() and any(p.exists() and target.samefile(p) for p in self._inputs)
@@ -173,5 +176,5 @@ def _refuse_if_open(target: Path) -> None:
 def _in_use(target: Path) -> InputError:
     return InputError(
         f"{target} is open in another program, such as QGIS or a spreadsheet. Close it there (in "
-        "QGIS, remove the layer), or choose another --out."
+        f"QGIS, remove the layer), or {_ELSEWHERE}."
     )

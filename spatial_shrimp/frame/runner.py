@@ -12,6 +12,7 @@ from spatial_shrimp.errors import InputError
 from spatial_shrimp.frame.call import Origin
 from spatial_shrimp.frame.folder import OutputFolder
 from spatial_shrimp.frame.job import Job
+from spatial_shrimp.frame.options import File
 from spatial_shrimp.frame.public import HOST
 from spatial_shrimp.frame.summary import FORMAT, REPORT, SUMMARY, plain, seen_from, to_json
 from spatial_shrimp.frame.tool import Tool
@@ -85,8 +86,8 @@ def _job(tool: Tool, out: Path, watcher: Watcher) -> Iterator[tuple[Job, OutputF
         # Our own writers say what failed, and their path is only that of the work folder.
         reason = error.strerror if error.errno == errno.EIO else error
         raise InputError(
-            f"Could not write the results to {out}: {reason}. {advice}, or choose another --out. "
-            "Earlier results there are unchanged."
+            f"Could not write the results to {out}: {reason}. {advice}, or choose another output "
+            "folder. Earlier results there are unchanged."
         ) from error
 
 
@@ -121,7 +122,8 @@ def _publish(job: Job, folder: OutputFolder, no_report: bool) -> dict[str, Any]:
     finishing = job.step("Saving", until=1.0)
     summary = _summarise(job, folder.fingerprints())
     if not no_report:
-        html = job.report.render(summary, job.tool.source, job.tool.spell)
+        paths = {it.name for it in job.options if isinstance(it, File)}
+        html = job.report.render(summary, job.tool.source, job.tool.spell, paths)
         folder.stage(REPORT).write_text(html, encoding="utf-8", errors="replace")
     folder.stage(SUMMARY).write_text(to_json(summary), encoding="utf-8")
     folder.commit()

@@ -93,6 +93,8 @@ class Tool:
     example: Mapping[str, Any] = field(default_factory=dict)
     """Settings for the sample data. In paths, `{samples}` is the sample folder and `{out}/TOOL`
     is the output folder of an earlier tool's example."""
+    first_example: Mapping[str, Any] = field(default_factory=dict)
+    """Likewise, for the run that the demo and the plugin show a newcomer first."""
     extra: str = ""
     """The optional install that the tool needs, if any."""
 
@@ -149,6 +151,7 @@ class Tool:
             "outputs": [{"kind": output.kind, **asdict(output)} for output in self.outputs],
             "headlines": [asdict(headline) for headline in self.headlines],
             "example": dict(self.example),
+            "first_example": dict(self.first_example),
         }
 
 

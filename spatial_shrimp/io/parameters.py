@@ -34,17 +34,12 @@ def preset_values(name: str) -> dict[str, Any]:
     return read_toml(Source(preset_path(name)))
 
 
-def load_preset(name: str, schema: type[Schema], changes: Source | None = None) -> Schema:
-    """The preset, with the user's parameter file laid over it if there is one."""
-    if changes is not None:
-        return read_parameters(changes, schema, preset_values(name))
-    return read_parameters(Source(preset_path(name)), schema)
-
-
-def build_preset(name: str, schema: type[Schema], changes: Any) -> Schema:
-    """The preset, with a dict of changes laid over it if there is one."""
+def load_preset(name: str, schema: type[Schema], changes: Any = None) -> Schema:
+    """The preset, under the user's `changes`: a parameter file's Source, or a dict."""
     if changes is None:
-        return load_preset(name, schema)
+        return read_parameters(Source(preset_path(name)), schema)
+    if isinstance(changes, Source):
+        return read_parameters(changes, schema, preset_values(name))
     if not isinstance(changes, Mapping):
         raise InputError(
             f"The parameters must be those of the preset '{name}', a parameter file or a dict, "

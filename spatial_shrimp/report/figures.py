@@ -23,6 +23,7 @@ PAGE_WIDTH = 9.0
 
 _STYLE: Any = {
     "text.parse_math": False,  # A dollar sign in a user's label is a dollar sign.
+    "text.hinting": "no_hinting",  # It is slow, and does nothing for letters of this many pixels.
     "font.size": 10,
     "axes.titlesize": 11,
     "axes.spines.top": False,

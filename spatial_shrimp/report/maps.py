@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
 
 from spatial_shrimp.common import Floats
+from spatial_shrimp.report.cell_image import CellImage
 from spatial_shrimp.report.figures import BLACK, GREY, PAGE_WIDTH, RAMP, panels
 from spatial_shrimp.spatial.grid import Bounds, Grid
 
@@ -88,6 +90,10 @@ def frame_map(
     if left:
         ticks = _coordinates(limits["ylim"], "N", ax.bbox.height / ax.figure.dpi)
         ax.set_yticks(*ticks, rotation=90, va="center")
+    for axis, shown in ((ax.xaxis, foot), (ax.yaxis, left)):
+        # Matplotlib would otherwise measure each axis, to place a label that it does not have.
+        axis.set_visible(shown)
+        axis.set_label_coords(0, 0)
     _scale_bar(ax)
     _north_arrow(ax)
 
@@ -123,8 +129,13 @@ def _limits(bounds: Bounds) -> dict[str, Any]:
 def draw_raster(ax: Axes, grid: Grid, values: Floats, **style: Any) -> AxesImage:
     """NaN is left clear. Pass a coarse copy of a large raster: a map has about 1,000 pixels."""
     west, south, east, north = grid.bounds
-    style = {"cmap": RAMP, "interpolation": "nearest", **style}
-    return ax.imshow(values, extent=(west, east, south, north), **style)
+    limits = style.pop("vmin", None), style.pop("vmax", None)
+    style = {"cmap": RAMP, "interpolation": "nearest", "origin": "upper", **style}
+    image = CellImage(ax, extent=(west, east, south, north), **style)
+    image.set_data(values)
+    image.set_clim(*limits)
+    image.autoscale_None()
+    return ax.add_image(image)
 
 
 def draw_outline(ax: Axes, polygons: Any, **style: Any) -> None:
@@ -152,6 +163,12 @@ def name_areas(ax: Axes, areas: Mapping[str, Any], **style: Any) -> None:
         text.set_in_layout(False)
 
 
+def add_bar(bar: Axes, drawn: Any, label: str, extend: str = "neither") -> None:
+    """Fill one of the bars of `maps_with_bars`."""
+    bar.figure.colorbar(drawn, cax=bar, label=label, extend=extend, ticks=MaxNLocator(5))
+    bar.xaxis.set_visible(False)
+
+
 def colour_bar(figure: Figure, axes: Sequence[Axes], drawn: Any, label: str, **style: Any) -> Any:
     """One legend for all the panels. `label` names the quantity and its unit."""
     shrink = min(0.85, 4.5 / figure.get_figheight())
@@ -170,14 +187,5 @@ def _scale_bar(ax: Axes) -> None:
 
 
 def _north_arrow(ax: Axes) -> None:
-    ax.annotate(
-        "N",
-        xy=(0.955, 0.98),
-        xycoords="axes fraction",
-        xytext=(0, -26),
-        textcoords="offset points",
-        ha="center",
-        fontsize=9,
-        arrowprops={"arrowstyle": "-|>", "color": BLACK},
-        zorder=9,
-    )
+    style: dict[str, Any] = {"transform": ax.transAxes, "color": BLACK, "zorder": 9}
+    ax.text(0.955, 0.98, "▲\nN", ha="center", va="top", fontsize=9, linespacing=1.0, **style)

@@ -2,12 +2,10 @@
 
 import base64
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from concurrent.futures import Future
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import jinja2
 
 from spatial_shrimp.report.words import MISSING, cell
 
@@ -16,14 +14,20 @@ if TYPE_CHECKING:
 
 MAX_TABLE_ROWS = 400
 
-TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("spatial_shrimp.report"),
-    autoescape=True,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    undefined=jinja2.StrictUndefined,
-)
 _NUMERIC = re.compile(rf"[-+−<>±{MISSING}]?\s?(\d.{{0,40}})?$")
+
+
+def fill_template(name: str, /, **values: Any) -> str:
+    import jinja2  # A run with no report does without it.
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("spatial_shrimp.report"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return templates.get_template(name).render(**values)
 
 
 class Page:
@@ -81,19 +85,25 @@ class Page:
         """The figures as files for print, each with its title."""
         return {name: (title, png.result()) for name, (title, png) in self._pictures.items()}
 
-    def render(self, summary: Mapping[str, Any], source: str, spell: Callable[[str], str]) -> str:
-        paths = {it["path"] for it in summary["inputs"].values()}
+    def render(
+        self,
+        summary: Mapping[str, Any],
+        source: str,
+        spell: Callable[[str], str],
+        path_settings: Container[str] = (),
+    ) -> str:
         settings = [
             {
                 "name": name,
-                "value": _setting(value, paths),
+                "value": _setting(value, name in path_settings),
                 "automatic": name in summary["automatic"],
             }
             for name, value in summary["settings"].items()
             if value is not False and value not in (None, [], {})
         ]
         inputs = [(Path(it["path"]).name, it["sha256"]) for it in summary["inputs"].values()]
-        return TEMPLATES.get_template("report.html").render(
+        return fill_template(
+            "report.html",
             title=self.title,
             blocks=[_spelled(block, spell) for block in self._blocks],
             pictures={
@@ -111,16 +121,16 @@ def _spelled(block: dict[str, Any], spell: Callable[[str], str]) -> dict[str, An
     return {**block, "text": spell(block.get("text", "")), "lines": lines}
 
 
-def _setting(value: Any, paths: set[str]) -> str:
+def _setting(value: Any, is_path: bool) -> str:
     if isinstance(value, dict):
-        inner = {key: _setting(item, paths) for key, item in value.items()}
+        inner = {key: _setting(item, is_path) for key, item in value.items()}
         return "; ".join(
             f"{key} = ({text})" if isinstance(value[key], dict) else f"{key} = {text}"
             for key, text in inner.items()
         )
     if isinstance(value, list):
-        return ", ".join(_setting(item, paths) for item in value)
+        return ", ".join(_setting(item, is_path) for item in value)
     if isinstance(value, float):
         return f"{value:.10g}"
     # A report is handed on, and the sender's folders are no business of its readers.
-    return Path(value).name if value in paths else cell(value)
+    return Path(value).name if is_path and isinstance(value, str) else cell(value)

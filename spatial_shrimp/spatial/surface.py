@@ -20,7 +20,9 @@ from spatial_shrimp.spatial.idw import Idw, idw_areas, idw_grid
 from spatial_shrimp.spatial.kriging import Kriging
 from spatial_shrimp.spatial.labelled import labelled
 from spatial_shrimp.spatial.sites import Sites
+from spatial_shrimp.spatial.threads import side_by_side
 from spatial_shrimp.spatial.variogram import Variogram
+from spatial_shrimp.spatial.weighed import Weighed
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -138,23 +140,30 @@ class Surface(Result):
         assert self.kriging is not None
         return self._clipped(self.kriging.on(grid, self.sites.values, mask)[0])
 
-    def weighed(self, grid: Grid, shares: Floats) -> tuple[Floats, Floats]:
-        """One piece's map, and the m² that each site stands for in its sum over these shares."""
+    def weighed(self, grid: Grid, shares: Floats) -> Weighed:
+        """One piece's map over these shares of a grid's cells."""
         if self.method == "idw":
-            return idw_areas(self.sites.xy, self.sites.values, grid, self.idw, shares)
-        assert self.kriging is not None
-        return self.cells(grid, shares > 0), self.kriging.areas(grid, shares)
+            cells, areas = idw_areas(self.sites.xy, self.sites.values, grid, self.idw, shares)
+        else:
+            assert self.kriging is not None
+            cells, areas = self.cells(grid, shares > 0), self.kriging.areas(grid, shares)
+        return Weighed.of(cells, areas, shares)
 
     @cached_property
-    def weighed_whole(self) -> tuple[Grid, Floats, Floats]:
-        """`weighed` over all of one small piece, with the part of the grid that it lies in."""
+    def weighed_whole(self) -> Weighed:
+        """`weighed` over all of one small piece, on the part of the grid that it lies in."""
         if self.follows and self.follows[0].grid == self.grid:
-            other, intercept, slope = self.follows
-            grid, cells, areas = other.weighed_whole
-            return grid, np.maximum(0, intercept + slope * cells), areas
-        grid = self.grid.within(self.bed.geometry.bounds)
-        parts = [self.weighed(it, self.shares_of(it)) for _, it in grid.strips()]
-        return grid, np.concatenate([it[0] for it in parts]), np.sum([it[1] for it in parts], 0)
+            first = self.follows[0].weighed_whole
+            return replace(first, cells=self.following(first.cells))
+        strips = [it for _, it in self.grid.within(self.bed.geometry.bounds).strips()]
+        parts = side_by_side(lambda strip: self.weighed(strip, self.shares_of(strip)), strips)
+        return Weighed.stacked(parts)
+
+    def following(self, cells: Floats) -> Floats:
+        """This map, from the same cells of the surface that it `follows`."""
+        assert self.follows is not None
+        _, intercept, slope = self.follows
+        return np.maximum(0, intercept + slope * cells)
 
     def joined(self, grid: Grid, mask: Bools, of_piece: Any) -> Floats:
         """`of_piece(piece, mask)` for each piece. A cell in two strata takes some of each."""
@@ -235,9 +244,8 @@ class Surface(Result):
     def _kept(self) -> Floats:
         if "weighed_whole" not in vars(self):
             return np.concatenate([cells for _, cells in self._computed()])
-        part, cells, _ = self.weighed_whole
+        part = self.grid.within(self.bed.geometry.bounds)
         (top,), (left,) = self.grid.cells_of(np.array([[part.x[0], part.y[0]]]))
         whole = np.full(self.grid.shape, np.nan, np.float32)
-        window = whole[top : top + part.height, left : left + part.width]
-        np.copyto(window, cells, where=mostly_inside(self.shares_of(part)))
+        whole[top : top + part.height, left : left + part.width] = self.weighed_whole.shown()
         return whole

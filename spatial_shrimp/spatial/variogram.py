@@ -1,14 +1,15 @@
 """Variograms: how much two sites differ, as the distance between them grows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from scipy.spatial.distance import cdist, pdist
-from threadpoolctl import threadpool_limits
 
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError
+from spatial_shrimp.spatial.threads import side_by_side
 
 Shape = Literal["spherical", "exponential", "matern"]
 SHAPES = ("spherical", "exponential", "matern")
@@ -120,18 +121,17 @@ def fit_variogram(xy: Floats, values: Floats, shape: Shape = "matern") -> Variog
     # Patches far smaller than the gaps between sites cannot be told from the nugget.
     reach = {"spherical": 5.0, "exponential": 1.6, "matern": 1.0}[shape]
     ranges = reach * np.geomspace(float(np.median(nearest)) / 3, extent / 2, _RANGES)
-    # Matrices this small gain nothing from threads, which stall badly on a busy computer.
-    with threadpool_limits(1, "blas"):
-        return _best_range(samples, shape, ranges).times(spread)
+    return _best_range(samples, shape, ranges).times(spread)
 
 
 def _best_range(samples: list[tuple[Floats, Floats]], shape: Shape, ranges: Floats) -> Variogram:
-    fits = [_best_nugget(samples, shape, it) for it in ranges]
+    fit_at = partial(_best_nugget, samples, shape)
+    fits = side_by_side(fit_at, ranges)
     step = ranges[1] / ranges[0]
     for power in (1 / 2, 1 / 4):
         best = min(fits, key=lambda fit: fit[0])[1].range
         nearby = np.clip([best / step**power, best * step**power], *sorted(ranges[[0, -1]]))
-        fits += [_best_nugget(samples, shape, it) for it in nearby if it != best]
+        fits += side_by_side(fit_at, nearby[nearby != best])
     return min(fits, key=lambda fit: fit[0])[1]
 
 

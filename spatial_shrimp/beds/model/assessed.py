@@ -94,7 +94,10 @@ class Assessed:
             density, sd = judged = density, sd * np.nan
         from_sites = sd
         if line is not None:
-            burrows, density = density, self.surface.cells(grid, shares > 0)
+            burrows, shrimp = density, self.surface
+            density = (
+                shrimp.following(burrows) if shrimp.follows else shrimp.cells(grid, shares > 0)
+            )
             from_sites = sd * float(self.surface.sites.values.std() / (counted.std() or 1))
             sd = np.sqrt(from_sites**2 + line.variance_at(burrows) * line.applies_to(burrows))
             judged = (density, sd) if self.threshold_unit == "shrimp" else judged

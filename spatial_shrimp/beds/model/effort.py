@@ -198,7 +198,7 @@ def _by_sites(piece: Surface, counts: Floats) -> Floats:
         grid = grid_of_about(max(2_500, 9 * len(xy)), piece.grid, ground.area).within(ground.bounds)
         sites = replace(piece.sites, xy=xy, values=np.zeros(len(xy)))
         trial = replace(piece, sites=sites, kriging=Kriging(xy, variogram))
-        areas = trial.weighed(grid, piece.shares_of(grid))[1]
+        areas = trial.weighed(grid, piece.shares_of(grid)).areas
         return sum_variance(ground, piece.bed.crs, xy, areas, variogram)
 
     found = [

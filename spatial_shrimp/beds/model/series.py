@@ -27,6 +27,7 @@ from spatial_shrimp.result import Result
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.spatial.labelled import labelled
 from spatial_shrimp.spatial.mapping import grid_of_about
+from spatial_shrimp.spatial.threads import one_thread_each, side_by_side
 from spatial_shrimp.statistics.linear import t_quantile
 
 if TYPE_CHECKING:
@@ -110,8 +111,8 @@ class Series(Result):
         if "_error_maps" not in vars(self):
             largest = max(it.area_m2 for it in self.surveys.values())
             grid = grid_of_about(error_maps.CELLS, self.latest.surface.grid, largest)
-            maps = {group: it.assessed().error_maps(grid) for group, it in self.surveys.items()}
-            vars(self)["_error_maps"] = ByGroup(maps)
+            maps = side_by_side(lambda it: it.assessed().error_maps(grid), self.surveys.values())
+            vars(self)["_error_maps"] = dict(zip(self.surveys, maps, strict=True))
         return ByGroup(vars(self)["_error_maps"])
 
     def change_map(self, before: Any, after: Any) -> ChangeMap:
@@ -160,7 +161,9 @@ def assess_survey(
             raise InputError(lines.lacking[group])
         return assess_map(burrows, lines.of.get(group), survey, group, settings, advance)
 
-    surveys, warnings = each_group({group: at for at, group in enumerate(groups)}, assess_group)
+    places = {group: at for at, group in enumerate(groups)}
+    with one_thread_each():
+        surveys, warnings = each_group(places, assess_group)
     series = Series(surveys, {}, lines.pooled, lines.ancova, ())
     changes = {}
     for before, after in series.steps:

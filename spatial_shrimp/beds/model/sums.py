@@ -77,12 +77,11 @@ def _sum(piece: Surface, zone: shapely.Geometry | None, above: float, progress: 
     grid, edges = piece.grid.within(ground.bounds), polygon_edges(ground)
     at_once = zone is None and piece.is_small
     for first, strip in grid.strips(grid.height if at_once else 256):
-        shares = edge_coverage(edges, strip)
-        cells, part = piece.weighed_whole[1:] if at_once else piece.weighed(strip, shares)
-        areas += part
-        area_above += float(shares[cells > np.float32(above)].sum()) * strip.cell_area
+        part = piece.weighed_whole if at_once else piece.weighed(strip, edge_coverage(edges, strip))
+        areas += part.areas
+        area_above += part.count_over(above) * strip.cell_area
         if piece.method == "kriging":  # Its map is cut off at 0, so it is not quite linear.
-            total += float(cells[shares > 0] @ shares[shares > 0]) * strip.cell_area
+            total += part.sum() * strip.cell_area
         progress((first + strip.height) / grid.height)
     if piece.method == "idw":
         total = float(areas @ values)

@@ -15,21 +15,22 @@ from spatial_shrimp.beds.model.series import ChangeMap, Series
 from spatial_shrimp.beds.model.surfaces import Surfaces
 from spatial_shrimp.beds.plots.surfaces import (
     Areas,
-    add_bar,
     bounds_of,
     colour_range,
     draw_ground,
     plot_surface,
 )
+from spatial_shrimp.groups import Group
 from spatial_shrimp.report.figures import (
     BLACK,
     BLUE,
     DIVERGING,
     GREEN,
+    GREY,
     ORANGE,
     PURPLE,
 )
-from spatial_shrimp.report.maps import axes_at, draw_raster, maps_with_bars
+from spatial_shrimp.report.maps import add_bar, axes_at, draw_raster, maps_with_bars
 from spatial_shrimp.statistics.linear import t_quantile
 
 _AXES = ("burrows", "shrimp")
@@ -62,16 +63,15 @@ def error_figure(survey: Abundance, maps: ErrorMaps) -> Figure:
     return figure
 
 
-def change_figure(series: Series, changes: Mapping[str, ChangeMap]) -> Figure:
-    last = series.latest
-    figure, axes, (bar,) = maps_with_bars(
-        list(changes), bounds_of([it.surface for it in series.surveys.values()])
-    )
+def change_figure(series: Series, changes: Mapping[tuple[Group, Group], ChangeMap]) -> Figure:
+    last, titles = series.latest, [f"{before} to {after}" for before, after in changes]
+    bounds = bounds_of([it.surface for it in series.surveys.values()])
+    figure, axes, (bar,) = maps_with_bars(titles, bounds)
     reach = colour_range([np.abs(it.difference) for it in changes.values()])[0]["vmax"]
-    for ax, change in zip(axes, changes.values(), strict=True):
+    for ax, ((_, after), change) in zip(axes, changes.items(), strict=True):
         style = {"cmap": DIVERGING, "vmin": -reach, "vmax": reach}
         image = draw_raster(ax, change.grid, change.difference, **style)
-        draw_ground(ax, last.surface, zones_of(last), "#7a868e")
+        draw_ground(ax, series.surveys[after].surface, zones_of(last), GREY)
         if (sure := np.abs(change.beyond_doubt) == 1).any() and min(sure.shape) > 1:
             places = change.grid.x, change.grid.y, sure.astype(float)
             ax.contourf(*places, levels=[0.5, 1.5], colors="none", hatches=["/////"])

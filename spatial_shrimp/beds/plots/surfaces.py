@@ -9,13 +9,13 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
 
 from spatial_shrimp.beds.model.surfaces import Surfaces
 from spatial_shrimp.common import Floats
 from spatial_shrimp.groups import Group
 from spatial_shrimp.report.figures import BLACK, BLUE, DIVERGING, GREY, ORANGE, PAGE_WIDTH, RED
 from spatial_shrimp.report.maps import (
+    add_bar,
     axes_at,
     draw_outline,
     draw_raster,
@@ -56,10 +56,6 @@ def surface_maps(shown: Mapping[Group, Surface], label: str, zones: Areas | None
     image, extend = _draw_surfaces(axes, surfaces, zones)
     add_bar(bar, image, label, extend)
     return figure
-
-
-def add_bar(bar: Axes, drawn: Any, label: str, extend: str = "neither") -> None:
-    bar.figure.colorbar(drawn, cax=bar, label=label, extend=extend, ticks=MaxNLocator(5))
 
 
 def bounds_of(surfaces: Sequence[Surface]) -> Bounds:

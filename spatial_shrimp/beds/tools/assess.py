@@ -117,4 +117,14 @@ TOOL = Tool(
         "core_area": 0.125,
         "by": "year",
     },
+    first_example={
+        "sites": "{samples}/oyster_flat/counts.csv",
+        "samples": "{samples}/oyster_flat/quadrats.csv",
+        "cores": "{samples}/oyster_flat/cores.csv",
+        "zones": "{samples}/oyster_flat/leases.geojson",
+        "bed": "{samples}/oyster_flat/flat.geojson",
+        "count": "burrows",
+        "where": "species=ghost shrimp",
+        "by": "year",
+    },
 )
