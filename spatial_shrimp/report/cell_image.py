@@ -1,4 +1,4 @@
-"""A raster on a map, drawn in a tenth of the time that matplotlib's general resampling takes."""
+"""A raster on a map, drawn without matplotlib's general resampling, which is slow."""
 
 from typing import Any
 

@@ -135,6 +135,7 @@ def draw_raster(ax: Axes, grid: Grid, values: Floats, **style: Any) -> AxesImage
     image.set_data(values)
     image.set_clim(*limits)
     image.autoscale_None()
+    image.set_clip_path(ax.patch)
     return ax.add_image(image)
 
 

@@ -92,11 +92,12 @@ class Page:
         spell: Callable[[str], str],
         path_settings: Container[str] = (),
     ) -> str:
+        automatic = summary["automatic"]
         settings = [
             {
                 "name": name,
-                "value": _setting(value, name in path_settings),
-                "automatic": name in summary["automatic"],
+                "value": _setting(value, name in path_settings, 6 if name in automatic else 10),
+                "automatic": name in automatic,
             }
             for name, value in summary["settings"].items()
             if value is not False and value not in (None, [], {})
@@ -121,16 +122,16 @@ def _spelled(block: dict[str, Any], spell: Callable[[str], str]) -> dict[str, An
     return {**block, "text": spell(block.get("text", "")), "lines": lines}
 
 
-def _setting(value: Any, is_path: bool) -> str:
+def _setting(value: Any, is_path: bool, figures: int) -> str:
     if isinstance(value, dict):
-        inner = {key: _setting(item, is_path) for key, item in value.items()}
+        inner = {key: _setting(item, is_path, figures) for key, item in value.items()}
         return "; ".join(
             f"{key} = ({text})" if isinstance(value[key], dict) else f"{key} = {text}"
             for key, text in inner.items()
         )
     if isinstance(value, list):
-        return ", ".join(_setting(item, is_path) for item in value)
+        return ", ".join(_setting(item, is_path, figures) for item in value)
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{float(f'{value:.{figures}g}'):.10g}"
     # A report is handed on, and the sender's folders are no business of its readers.
     return Path(value).name if is_path and isinstance(value, str) else cell(value)

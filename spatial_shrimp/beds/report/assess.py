@@ -72,7 +72,7 @@ def _area_over(survey: Abundance) -> dict[str, object]:
 
 
 def _add_changes(page: Page, series: Series) -> None:
-    changes = {f"{a} to {b}": series.change_map(a, b) for a, b in series.steps}
+    changes = {step: series.change_map(*step) for step in series.steps}
     if not any(np.isfinite(it.difference).any() for it in changes.values()):
         return
     page.section("Where it changed")
@@ -83,9 +83,9 @@ def _add_changes(page: Page, series: Series) -> None:
     )
     page.table(
         {
-            "Surveys": name,
+            "Surveys": f"{before} to {after}",
             "Clearly denser": words.area(it.area_up_m2),
             "Clearly sparser": words.area(it.area_down_m2),
         }
-        for name, it in changes.items()
+        for (before, after), it in changes.items()
     )
