@@ -14,7 +14,7 @@ from qgis_plugin.engine.bundle import Bundle, requirements_file
 from qgis_plugin.engine.fetching import OWN_PYTHON
 from workbench.measure import program, tool
 from workbench.mirror import python_mirror, real_python
-from workbench.pages import Section, shared
+from workbench.pages import ROOT, Section, shared
 from workbench.plugin_zip import TOP, build
 from workbench.qgis_profile import QGIS_PROCESS, Profile
 
@@ -28,7 +28,6 @@ SYSTEMS = {
     "Linux, x86-64": ("x86_64-manylinux_2_28", ""),
     "Linux, Arm": ("aarch64-manylinux_2_28", ""),
 }
-KERNELS = {"idw_kernel", "cohorts", "daily"}  # Of the map, the nursery and predation.
 FIELDS = ("total", "ci_low", "ci_high")
 TOLERANCE = 1e-6  # The two environments have different builds of each library.
 
@@ -61,7 +60,7 @@ def run() -> Section:
 
     section = Section("The QGIS plugin")
     own = section.target("It had to use that Python", folder.resolve() in python.parents)
-    ready = section.target("It had to compile the kernels", compiled >= KERNELS)
+    ready = section.target("It had to compile the kernels", compiled >= _with_kernels())
     section.text(
         f"The zip was unpacked into an empty profile of QGIS {version} on Linux. `setup` fetched "
         f"uv and the libraries, and a Python {OWN_PYTHON} from a mirror on this computer. {own}. "
@@ -78,6 +77,12 @@ def run() -> Section:
     )
     section.table(systems)
     return section
+
+
+def _with_kernels() -> set[str]:
+    """The modules that keep compiled code."""
+    modules = (ROOT / "spatial_shrimp").rglob("*.py")
+    return {it.stem for it in modules if "cache=True" in it.read_text(encoding="utf-8")}
 
 
 def _system(bundle: Bundle, name: str, platform: str, macos: str) -> dict[str, str]:

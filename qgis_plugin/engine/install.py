@@ -148,4 +148,4 @@ def _add_engine(environment: Environment, bundle: Bundle, feedback: Feedback) ->
         shutil.rmtree(package)
     shutil.copytree(bundle.source / package.name, package)
     shutil.copytree(bundle.samples, package / bundle.samples.name)
-    warm_up(environment, bundle, feedback)
+    warm_up(environment, feedback)

@@ -168,6 +168,7 @@ def add_bar(bar: Axes, drawn: Any, label: str, extend: str = "neither") -> None:
     """Fill one of the bars of `maps_with_bars`."""
     bar.figure.colorbar(drawn, cax=bar, label=label, extend=extend, ticks=MaxNLocator(5))
     bar.xaxis.set_visible(False)
+    bar.yaxis.labelpad = 7
 
 
 def colour_bar(figure: Figure, axes: Sequence[Axes], drawn: Any, label: str, **style: Any) -> Any:

@@ -50,6 +50,15 @@ def test_the_saved_folder_gives_the_same_plan(cored, view, run_tool, tmp_path):
     assert {name: found[name] for name in expected} == pytest.approx(expected)
 
 
+def test_a_report_names_the_folder_but_not_where_its_sender_keeps_it(cored, run_tool, tmp_path):
+    cored.save(tmp_path / "private" / "june", no_report=True)
+    times = ("--quadrat-minutes", 4, "--core-minutes", 45, "--hours", 30)
+    done = run_tool("effort", "--assessment", tmp_path / "private" / "june", *times)
+    report = (done.out / "report.html").read_text(encoding="utf-8")
+    assert ">june<" in report
+    assert "private" not in report
+
+
 def test_a_precision_or_a_time_that_no_survey_meets_is_refused(view):
     with pytest.raises(InputError, match=r"No effort reaches a CV of 0\.0001"):
         view.cheapest(0.0001)

@@ -46,6 +46,7 @@ def tiny_engine(folder, version):
         "spatial_shrimp/__init__.py": "import library",
         "spatial_shrimp/version.py": f"__version__ = '{version}'",
         "spatial_shrimp/tools.py": "catalogue = list",
+        "spatial_shrimp/warm_up.py": "",
         "sample_data/README.md": "",
         "tested.txt": "library<=2\nsampler<=1\nuv<=1\n",
         "requirements.txt": "-c tested.txt\nlibrary>=1\n",

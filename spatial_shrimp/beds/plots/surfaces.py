@@ -107,7 +107,9 @@ def fit_figure(surface: Surface, counted: Surface, label: str) -> Figure:
     with_variogram, with_search = counted.pieces[0].kriging is not None, surface.method == "idw"
     both = with_variogram and with_search
     if with_variogram:
-        _variogram(axes_at(figure, 0.95, 4.4, 3.3 if both else 7.0, 1.85), counted)
+        with_cores = not np.array_equal(counted.sites.values, surface.sites.values)
+        ax = axes_at(figure, 0.95, 4.4, 3.3 if both else 7.0, 1.85)
+        _variogram(ax, counted, "burrows per m²" * with_cores)
     if with_search:
         left, width = (5.05, 2.85) if both else (0.95, 6.95)
         _search(
@@ -122,7 +124,7 @@ def _thinned(surface: Surface) -> slice:
     return slice(None, None, len(surface.sites) // _MOST_DOTS + 1)
 
 
-def _variogram(ax: Axes, surface: Surface) -> None:
+def _variogram(ax: Axes, surface: Surface, of: str) -> None:
     top = 0.0
     for piece in surface.pieces[:8]:
         assert piece.variogram is not None
@@ -131,7 +133,7 @@ def _variogram(ax: Axes, surface: Surface) -> None:
         (curve,) = ax.plot(distance, piece.variogram.semivariance(distance), label=f" {piece.name}")
         ax.scatter(at, height, 8 + 30 * pairs / pairs.max(), curve.get_color(), linewidths=0)
         top = max(top, height.max(), piece.variogram.nugget)
-    ax.set_title("Variogram", y=1)
+    ax.set_title(f"Variogram of {of}" if of else "Variogram", y=1)
     ax.set(xlabel="Distance (m)", ylabel="Semivariance")
     ax.set(xlim=(0, None), ylim=(0, min(ax.get_ylim()[1], 2 * top) or 1))
     ax.locator_params(nbins=4)
