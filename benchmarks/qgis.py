@@ -2,12 +2,15 @@
 
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 from workbench.measure import program
 from workbench.mirror import python_mirror, real_python
@@ -16,6 +19,8 @@ from workbench.plugin_zip import build
 from workbench.qgis_profile import QGIS_PROCESS, Profile
 
 RELEASED = "b0716e8"
+REPEATS = 3
+_BOTH = "Both (s)"
 FLATS = ROOT / "sample_data" / "idaho_flats"
 ASSESS = {
     "bed": FLATS / "walk.gpx",
@@ -27,32 +32,33 @@ ASSESS = {
 
 def run() -> Section:
     program(QGIS_PROCESS)
+    runs: dict[str, list[dict[str, float]]] = {"First release": [], "Now": []}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        plugin = build(folder / "plugin.zip")
-        then = _measure(folder / "then", _released(folder / "source"))
+        plugin, released = build(folder / "plugin.zip"), _released(folder / "source")
         with python_mirror(folder / "mirror", real_python()) as mirror:
-            now = _measure(folder / "now", plugin, **mirror)
+            for _ in range(REPEATS):
+                runs["First release"].append(_measure(folder / "then", released))
+                runs["Now"].append(_measure(folder / "now", plugin, **mirror))
 
     section = Section("Setting up the QGIS plugin")
     section.text(
         "Each plugin is unpacked into an empty profile, with nothing cached. `qgis_process` then "
         "runs `setup`, and `assess` on the sample bed. The libraries come over a fast connection, "
         "and the engine's own Python from a mirror on this computer. A slow connection adds the "
-        "time of the downloads to both."
+        f"time of the downloads to both. The two take turns, and each figure is the median of "
+        f"{REPEATS} runs."
     )
+    both = {name: [it[_BOTH] for it in own] for name, own in runs.items()}
     section.table(
         {
             "Plugin": name,
-            "Set-up (s)": f"{set_up[0]:.0f}",
-            "First run (s)": f"{first[0]:.0f}",
-            "Both (s)": f"{set_up[0] + first[0]:.0f}",
-            "Processor time (s)": f"{set_up[1] + first[1]:.0f}",
-            "Disk (MB)": f"{megabytes:.0f}",
+            **{key: f"{np.median([it[key] for it in own]):,.0f}" for key in own[0]},
+            "Range of both (s)": f"{min(both[name]):.0f} to {max(both[name]):.0f}",
         }
-        for name, (set_up, first, megabytes) in {"First release": then, "Now": now}.items()
+        for name, own in runs.items()
     )
-    share = (now[0][0] + now[1][0]) / (then[0][0] + then[1][0])
+    share = np.median(both["Now"]) / np.median(both["First release"])
     verdict = section.target("The target is a half or less", share <= 0.5)
     section.text(f"Together they take {share:.0%} of the first release's time. {verdict}.")
     return section
@@ -74,11 +80,19 @@ Seconds = tuple[float, float]
 """On the clock, and of the processor."""
 
 
-def _measure(folder: Path, plugin: Path, **variables: str) -> tuple[Seconds, Seconds, float]:
+def _measure(folder: Path, plugin: Path, **variables: str) -> dict[str, float]:
     profile = Profile.make(folder, plugin, None, PIP_NO_CACHE_DIR="1", **variables)
     set_up = _timed(lambda: profile.run("setup", {}))
     first = _timed(lambda: profile.run("assess", {**ASSESS, "out": folder / "out"}))
-    return set_up, first, sum(it.lstat().st_size for it in profile.folder.rglob("*")) / 1e6
+    size = sum(it.lstat().st_size for it in profile.folder.rglob("*"))
+    shutil.rmtree(folder)
+    return {
+        "Set-up (s)": set_up[0],
+        "First run (s)": first[0],
+        _BOTH: set_up[0] + first[0],
+        "Processor time (s)": set_up[1] + first[1],
+        "Disk (MB)": size / 1e6,
+    }
 
 
 def _timed(work: Callable[[], object]) -> Seconds:

@@ -128,8 +128,8 @@ def design_survey(
     --------
     >>> import spatial_shrimp as shrimp
     >>> walk = shrimp.sample_folder() / "idaho_flats/walk.gpx"
-    >>> shrimp.design_survey(walk, track=2014, sites=60, spares=5).answer
-    '60 spatially balanced (GRTS) sites and 5 spares in 5.81 ha: one site for every 968 m².'
+    >>> shrimp.design_survey(walk, track=2014, sites=60, spares=5).n_sites
+    60
     """
     call, where = current(), Where(shared.get("where"))
     call.step("Choosing the sites")

@@ -15,9 +15,10 @@ def design_answer(design: Design) -> str:
     several = len(design.strata) > 1
     apart = f" No two are within {design.min_spacing:g} m." if design.min_spacing else ""
     return (
-        f"{counted(design.n_sites, f'{kind} site')} and {counted(design.n_spares, 'spare')} in "
-        f"{area(design.area_m2)}{f', in {len(design.strata)} strata' * several}: one site for "
-        f"every {area(1 / design.inclusion_density)}{' on average' * several}.{apart}"
+        f"The design has {counted(design.n_sites, f'{kind} site')} and "
+        f"{counted(design.n_spares, 'spare')} in {area(design.area_m2)}"
+        f"{f', in {len(design.strata)} strata' * several}. That is one site for every "
+        f"{area(1 / design.inclusion_density)}{' on average' * several}.{apart}"
     )
 
 
