@@ -17,7 +17,7 @@ from spatial_shrimp.tools import catalogue, get_tool
 
 def _assess() -> None:
     """With its report, which also makes matplotlib's list of fonts."""
-    with tempfile.TemporaryDirectory() as out:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as out:
         shrimp.run("assess", out=out, **example_settings(get_tool("assess"), Path(out)))
 
 
@@ -63,6 +63,6 @@ _LANES = (
 )
 
 if __name__ == "__main__":
-    gc.disable()  # Compiling makes many objects, and this process is soon over.
+    gc.set_threshold(200_000)  # Compiling makes many objects, and sweeping them is slow.
     for step in _LANES[int(sys.argv[1])]:
         step()

@@ -15,7 +15,6 @@ from .feedback import Feedback
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
-_OUT = {"flag": "--out", "name": "out", "label": "Results folder"}
 
 
 class Crash(Problem):
@@ -76,7 +75,7 @@ def named(option: Declaration) -> str:
 
 def in_dialog_words(message: str, tool: Declaration) -> str:
     """The engine names options as a shell does; here they have labels and capitals."""
-    options = [*tool["options"], *tool["reading_options"], _OUT]
+    options = [*tool["options"], *tool["reading_options"]]
     names = {it["flag"]: named(it) for it in options}
     flag = r"(?<![^\s(`])--[a-z][a-z0-9-]*(?!\w|\.\w)"
     capitals = {it["flag"]: it["name"].upper() for it in options}

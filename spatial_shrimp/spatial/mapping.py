@@ -56,11 +56,6 @@ class Stratum:
     """Given only where it is already known."""
 
 
-def fit_surface(sites: Sites, bed: Bed, grid: Grid, settings: MapSettings) -> Surface:
-    """The map of a bed with no strata."""
-    return fit_strata({None: Stratum(bed, sites)}, bed, grid, settings)
-
-
 def fit_strata(
     strata: Mapping[Any, Stratum], bed: Bed, grid: Grid, settings: MapSettings
 ) -> Surface:

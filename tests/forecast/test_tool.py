@@ -54,6 +54,8 @@ TABLES = {
     "percent.csv": "lease,year,kill 007,2015,90",
     "typo.csv": "lease,year,kill 0007x,2015,0.9",
     "nowhere.csv": "year,kill 2015,0.9",
+    "sites.csv": "site,year,kill north,1,0.9",
+    "bed.csv": "plan,year,kill early,1,0.9",
     "scales.csv": "class,recruitment,mortality marsh,0,2 Open,3,1",
     "zones.csv": "class,recruitment,mortality marsh,2,1 low,0,1 high,3,1",
     "misspelt.csv": "class,recruitment,mortality marhs,0,2",
@@ -125,6 +127,12 @@ def test_drawn_treatments_and_alternative_plans(run_tool):
     assert means(plans, "late")[2:] == pytest.approx([0, 10])
     # QGIS's outputs are those of the last record.
     assert (plans.results[-1]["plan"], plans.results[-1]["year"]) == ("no treatment", 2017)
+
+
+def test_with_no_map_a_column_of_places_is_not_passed_over_in_silence(run_tool):
+    start = ("project", *RATES, "--no-report", "--treatments")
+    assert "treats the whole bed" in run_tool(*start, "sites.csv").warnings
+    assert "treats the whole bed" not in run_tool(*start, "bed.csv").warnings
 
 
 def test_a_map_of_burrows_stays_burrows_unless_it_is_converted(run_tool):

@@ -21,6 +21,7 @@ from spatial_shrimp.io.tables.table import Table
 from spatial_shrimp.spatial.crs import to_crs
 
 WHOLE_BED = "all"
+_PLAN = ("plan", "scenario")
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,7 @@ def read_treatments(
 
 
 def _plans(table: Table) -> list[str]:
-    column = table.find("plan", "scenario")
+    column = table.find(*_PLAN)
     if column is None:
         return ["treated"] * len(table)
     names = list(table.labels(column))
@@ -185,6 +186,12 @@ def _named_places(
         raise InputError(
             f"{table.name} does not say where to treat. Give polygons, or add a column 'lease' "
             f"with each lease's name, or '{WHOLE_BED}' for the whole bed."
+        )
+    # The year, the share killed and the plan are all that a table for the whole bed needs.
+    if column is None and len(table.columns) > 2 + bool(table.find(*_PLAN)):
+        table.source.warn(
+            f"{table.name} has no column 'lease', so each of its rows treats the whole bed. If "
+            "another column says where, call that one 'lease', and give `density` and `leases`."
         )
     names = table.labels(column) if column else [WHOLE_BED] * len(table)
     for index, name in enumerate(names):
