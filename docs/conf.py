@@ -29,7 +29,9 @@ autodoc_default_options = {
 }
 add_module_names = False
 toc_object_entries_show_parents = "hide"
-napoleon_use_rtype = False
+default_role = "code"
+# Arguments that share a description would each repeat it.
+napoleon_use_param = napoleon_use_rtype = False
 # Shell sessions in the manual have no prompt, and some hold placeholders.
 suppress_warnings = ["misc.highlighting_failure"]
 sphinx_gallery_conf = {

@@ -35,8 +35,6 @@ from spatial_shrimp.io.samples.units import parse_unit
 from spatial_shrimp.io.samples.where import Where
 from spatial_shrimp.io.tables.table import Table
 
-_OFFERED = frozenset({"by", "samples"})
-
 
 def read_survey(call: Call, sites: Any, bed: Any, cores: Any = None) -> Survey:
     """Densities per m² in a bed, with the cores if there are any."""
@@ -136,7 +134,8 @@ def _samples(
     """The samples, and their rows' values by replicate."""
     key, by = call.settings.get("key"), call.settings.get("by")
     counts = replace(counts, blank_is_zero=bool(call.settings.get("blank_is_zero")))
-    request = Request(counts.columns, key, where, by, adds, counts.blank_is_zero, _OFFERED)
+    offered = frozenset(call.settings)
+    request = Request(counts.columns, key, where, by, adds, counts.blank_is_zero, offered)
     samples = choose_samples(rows, listed, request)
     values = counts.read(samples.rows, minimum)
     try:

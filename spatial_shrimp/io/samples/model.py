@@ -41,7 +41,7 @@ class Request:
     blank_is_zero: bool | None = None
     """None where the user has no such choice."""
     offered: frozenset[str] = frozenset()
-    """Which of `by` and `samples` the user can give for this table, so that advice may name it."""
+    """The options for this table. Advice names `by`, `count` or `samples` only if it is here."""
 
     def columns_in(self, table: Table) -> list[str]:
         """The table's columns that `where` and `by` name, other than the counts."""

@@ -90,8 +90,8 @@ def _meaning(samples: Samples, request: Request, parts: list[str], values: Float
             + (
                 f"was taken once, as the sample's total. To add them, give {key_option(samples)}."
                 if once
-                else "may be the sample's total, repeated. The rows were added, as `key` asks. If "
-                "each row is one animal, give `count=1`."
+                else "may be the sample's total, repeated. The rows were added."
+                + " If each row is one animal, give `count=1`." * ("count" in request.offered)
             )
         )
         return _Rows.REPEAT_ONE_VALUE if once else _Rows.ADD
