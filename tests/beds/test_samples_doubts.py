@@ -63,6 +63,25 @@ def test_a_core_area_in_the_wrong_unit_is_warned_of(options, warned):
     assert ("Check `core_area`" in found.warnings) == warned
 
 
+@pytest.mark.parametrize(
+    ("row", "told"),
+    [
+        ("cockle _ 3", "no 'length'"),
+        ("_ 30 3", "no 'species'"),
+        ("lugworm _ 3", ""),
+        ("_ 10 3", ""),
+        ("_ _ 0", ""),
+    ],
+)
+def test_animals_that_a_blank_keeps_from_being_chosen_are_warned_of(row, told):
+    rows = f"A1 1 cockle 30 2; A1 1 lugworm 10 1; A2 2 cockle 40 5; A2 2 {row}"
+    sites = table(f"site at species length count; {rows}")
+    found = read(sites, key="site", where=["species=cockle", "length>=25"])
+    assert found.values() == [2, 5]
+    assert ("with animals but" in found.warnings) == bool(told)
+    assert told in found.warnings
+
+
 def test_a_measurement_is_never_said_to_count_as_0():
     rows = pd.concat([FOUND.assign(year=2020), FOUND[:5].assign(year=2021)])
     rows = rows.rename(columns={"count": "salinity"}).replace({"A2": "Z2"})

@@ -21,7 +21,7 @@ from spatial_shrimp.io.samples.model import Request, Samples
 from spatial_shrimp.io.samples.one_table import samples_of
 from spatial_shrimp.io.samples.statuses import holds, uncounted, unused
 from spatial_shrimp.io.samples.two_tables import check_sample_count, join
-from spatial_shrimp.io.samples.where import meeting, spell
+from spatial_shrimp.io.samples.where import Condition, meeting, spell
 from spatial_shrimp.io.tables.cells import row_list
 from spatial_shrimp.io.tables.table import Table
 
@@ -49,7 +49,10 @@ def choose_samples(rows: Table, listed: Table | None, request: Request) -> Sampl
         samples = _without_placeholders(samples)
     samples = replace(samples, rows_read=len(samples.rows), can_group="by" in request.offered)
     if inner:
-        samples = samples.keep_rows(meeting(samples.rows, inner))
+        met = meeting(samples.rows, inner)
+        if request.adds:
+            _warn_of_unclassed(samples.rows, inner, request)
+        samples = samples.keep_rows(met)
         kept = f"{len(samples.rows):,} of {counted(samples.rows_read, 'row')}"
         rows.source.note(f"{rows.name}: {kept} have {spell(inner)}.")
     samples = _grouped(samples, request.by) if request.by else samples
@@ -105,6 +108,24 @@ def _counted(samples: Samples, request: Request) -> Samples:
             "results are too high: give `blank_is_zero=True`."
         )
     return samples.keep(~blank)
+
+
+def _warn_of_unclassed(rows: Table, conditions: dict[Condition, str], request: Request) -> None:
+    """An animal that was not measured or named fails a condition that it might really meet."""
+    blank = [rows.blank(column) for column in conditions.values()]
+    if not np.any(blank):
+        return
+    met = np.array([it.test(rows, column) for it, column in conditions.items()])
+    empty = [rows.blank(it) | holds(rows, it, "0(?: 0+)?") for it in request.values]
+    has_animals = ~np.all(empty, axis=0) if empty else True
+    lost = (met | blank).all(axis=0) & ~met.all(axis=0) & has_animals
+    if lost.any():
+        column = list(conditions.values())[met[:, lost.argmax()].argmin()]
+        rows.source.warn(
+            f"{rows.name}: left out {counted(int(lost.sum()), 'row')} with animals but no "
+            f"'{column}' ({row_list(rows.rows[lost])}). If some of them have {spell(conditions)}, "
+            "the results are too low."
+        )
 
 
 def _without_placeholders(samples: Samples) -> Samples:
