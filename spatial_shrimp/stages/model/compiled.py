@@ -26,12 +26,17 @@ from spatial_shrimp.stages.model.problem import TREE_DEPTH
 WARMUP = 300
 STRETCH = 25
 STATES_EVERY = 5
-# These halve the time to compile, and the code runs as fast.
-_QUICK_TO_COMPILE = {
+# XLA's defaults suit large arrays. For our small ones, these halve the time to compile and to run.
+# The passes that are left out would split each sum into several, and drop the density's barriers.
+_FOR_SMALL_ARRAYS = {
     "xla_cpu_use_fusion_emitters": False,
     "xla_cpu_parallel_codegen_split_count": 2,
     "xla_llvm_disable_expensive_passes": True,
+    "xla_disable_hlo_passes": "tree_reduction_rewriter,cse_barrier_expander",
+    "xla_cpu_experimental_ynn_fusion_type": "",
 }
+# On a CPU, Threefry compiles a loop of its own wherever a random number is drawn. Philox does not.
+_GENERATOR = "philox4x32" if jax.__version_info__ >= (0, 10, 2) else "threefry2x32"
 
 
 class Stretch(NamedTuple):
@@ -68,6 +73,7 @@ def own_settings() -> Iterator[None]:
     with (
         jax.default_device(device()),
         jax.enable_x64(False),
+        jax.default_prng_impl(_GENERATOR),
         jax.threefry_partitionable(True),
         jax.numpy_rank_promotion("allow"),
     ):
@@ -93,7 +99,7 @@ def steps_for(layout: Layout, target_accept: float, prior: Prior, data: Data) ->
 @own_settings()
 def _compile(lowered: Any) -> Any:
     try:
-        return lowered.compile(_QUICK_TO_COMPILE)
+        return lowered.compile(_FOR_SMALL_ARRAYS)
     except jax.errors.JaxRuntimeError:  # Another version of XLA may not know these options.
         return lowered.compile()
 

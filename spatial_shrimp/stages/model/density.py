@@ -9,19 +9,23 @@ that each take last month's states from the sweep before. That shapes the coordi
 density is exact, since a state still depends only on its own deviate and on earlier ones.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.scipy import special
 
-from spatial_shrimp.stages.model.dynamics import Array, Rates, expected_next
+from spatial_shrimp.stages.model.dynamics import Array, Rates, growth_matrix, survivors
+from spatial_shrimp.stages.model.normal import log_ndtr, ndtr
 from spatial_shrimp.stages.model.priors import Layout, Prior, log_prior, to_rates
 from spatial_shrimp.stages.model.problem import Problem
 
 SWEEPS = 2
-HALF_LOG_TWO_PI = 0.5 * float(np.log(2 * np.pi))
+SHARPNESS = 1.7
+"""Of the bend at a detection limit. At this value it is close to a truncated normal's own."""
+# XLA would work these values, and their gradients, out again inside every loop that uses them.
+_once = jax.lax.optimization_barrier
 
 
 class Data(NamedTuple):
@@ -31,103 +35,81 @@ class Data(NamedTuple):
     """The observation, the detection limit for a zero, or a guess for a gap."""
     seen: Array
     below_limit: Array
-    season: Array
-    """By season and month: 1 where the month is in the season."""
+    season_before: Array
+    """By season and month: 1 where the month before is in the season."""
     covariates: Array
-    first_mean: Array
+    typical: Array
+    """Each stage's geometric mean, as a column. The first month's prior is centred on it."""
     first_sd: Array
 
 
 def make_data(problem: Problem) -> Data:
-    log_y, mean = problem.series.log_density, problem.mean_log_density
+    log_y, mean = problem.series.log_density, problem.mean_log_density[:, None]
+    season = np.eye(problem.layout.seasons)[:, problem.seasons]
     return Data(
-        log_y=np.where(np.isnan(log_y), mean[:, None], log_y),
-        seen=problem.series.seen,
-        below_limit=problem.series.below_limit,
-        season=np.eye(problem.layout.seasons)[:, problem.seasons],
+        log_y=np.where(np.isnan(log_y), mean, log_y),
+        seen=problem.series.seen.astype(float),
+        below_limit=problem.series.below_limit.astype(float),
+        season_before=np.pad(season[:, :-1], [(0, 0), (1, 0)]),
         covariates=problem.covariates,
-        first_mean=mean,
+        typical=np.exp(mean),
         first_sd=float(problem.life.priors.first_month_sd),
     )
 
 
 def log_posterior(position: Array, layout: Layout, prior: Prior, data: Data) -> tuple[Array, Array]:
-    """The density at the parameter vector followed by the states' deviates; and the log states."""
-    size = sum(layout.sizes)
-    vector, deviates = position[:size, None], position[size:].reshape(data.log_y.shape)
-    rates = to_rates(vector, layout, prior, special.ndtr)
-    states, log_jacobian = place_states(deviates, rates, prior.all_crowd, data)
-    joint = log_joint(states, rates, prior.all_crowd, data)
-    return log_prior(vector, prior, special.ndtr) + joint + log_jacobian, states
+    """The density at the parameter vector followed by the states' deviates; and the log states.
 
-
-def log_joint(states: Array, rates: Rates, all_crowd: Array, data: Data) -> Array:
-    """log p(log states, log observations | rates). A zero counts as the chance of y < limit."""
-    mean = _process_mean(states, rates, all_crowd, data)
-    sigma, tau = _process_sd(rates, data), jnp.sqrt(rates.observation_variance)
-    error = (data.log_y - states) / tau
-    process = -0.5 * ((states - mean) / sigma) ** 2 - jnp.log(sigma) - HALF_LOG_TWO_PI
-    observed = jnp.where(data.seen, -0.5 * error**2 - jnp.log(tau) - HALF_LOG_TWO_PI, 0.0)
-    zeros = jnp.where(data.below_limit, special.log_ndtr(error), 0.0)
-    return jnp.sum(process + observed + zeros)
-
-
-def place_states(
-    deviates: Array, rates: Rates, all_crowd: Array, data: Data
-) -> tuple[Array, Array]:
-    """The log states, and the log Jacobian of the (triangular) map from their deviates."""
-    sigma = _process_sd(rates, data)
-    narrowing = jnp.sqrt(rates.observation_variance / (sigma**2 + rates.observation_variance))
-    states = _first_guess(deviates, rates, sigma, narrowing, data)
-    for _ in range(SWEEPS):
-        mean = _process_mean(states, rates, all_crowd, data)
-        gap = (data.log_y - mean) / sigma
-        shift, slope = _shift(deviates, gap, narrowing, data.seen, data.below_limit)
-        states = mean + sigma * shift
-    return states, jnp.sum(jnp.log(sigma * slope))
-
-
-def _first_guess(
-    deviates: Array, rates: Rates, sigma: Array, narrowing: Array, data: Data
-) -> Array:
-    """A cheap sweep. Stages that only settlers reach need no earlier states; the rest use means."""
-    smallest_step = len(deviates) - len(rates.alpha)
-    settlers = jnp.sum(jnp.log(rates.settlement[:smallest_step]) * data.season, axis=1)
-    others = jnp.broadcast_to(data.first_mean[smallest_step:, None], deviates[smallest_step:].shape)
-    mean = jnp.concatenate([jnp.roll(settlers, 1, axis=1), others])
-    left = jnp.where(data.seen | data.below_limit, narrowing, 1.0)
-    return mean + (1 - left**2) * (data.log_y - mean) + left * sigma * deviates
-
-
-def _shift(
-    deviate: Array, gap: Array, narrowing: Array, seen: Array, below_limit: Array
-) -> tuple[Array, Array]:
-    """A state's distance from its process mean, in process sd, and its slope in the deviate.
-
-    `gap` is the same distance for the observation. An observation pulls the state toward itself
-    and narrows it. A detection limit does so from one side only, so there the map bends.
+    The density lacks a constant. A zero counts as the chance of an observation below the limit.
     """
+    vector, deviates = jnp.split(position, [sum(layout.sizes)])
+    vector, deviates = _once((vector[:, None], deviates.reshape(data.log_y.shape)))
+    rates = _once(to_rates(vector, layout, prior, ndtr))
+    # Masks are multiplied in, because a choice between two numbers stops XLA's vector code.
+    is_first = np.eye(1, data.log_y.shape[1])
+    sigma = is_first * data.first_sd + (1 - is_first) * jnp.sqrt(rates.process_variance)
+    tau = jnp.sqrt(rates.observation_variance)
+    settlers = jnp.sum(rates.settlement * data.season_before, axis=1)
+    settlers = jnp.pad(settlers, [(0, len(deviates) - layout.settling), (0, 0)])
+    settlers += is_first * data.typical
+    process_mean = _process_mean(rates, settlers, prior.all_crowd, data)
+
+    # An observation pulls the state toward itself, and narrows it. A detection limit does so from
+    # one side only, so there the map from the deviate bends.
+    left = 1 + (data.seen + data.below_limit) * (tau / jnp.sqrt(sigma**2 + tau**2) - 1)
+    bent = data.below_limit * (1 - left)
 
     def bend(value: Array) -> Array:
-        return narrowing * value + (1 - narrowing) * jax.nn.softplus(value)
+        return left * value + bent * jax.nn.softplus(SHARPNESS * value) / SHARPNESS
 
-    room = bend(gap) - deviate
-    bent_slope = narrowing + (1 - narrowing) * jax.nn.sigmoid(room)
-    pulled = (1 - narrowing**2) * gap + narrowing * deviate
-    return (
-        jnp.where(seen, pulled, jnp.where(below_limit, gap - bend(room), deviate)),
-        jnp.where(seen, narrowing, jnp.where(below_limit, bent_slope, 1.0)),
-    )
+    # Stages that only settlers reach need no earlier states. The rest start from their means.
+    grown = np.arange(len(deviates))[:, None] >= len(deviates) - layout.sources
+    gap = data.log_y - jnp.log((1.0 - grown) * settlers + grown * data.typical)
+    states = data.log_y - left * (left * gap - sigma * deviates)
+    for _ in range(SWEEPS):
+        room = _once(bend((data.log_y - process_mean(states)) / sigma) - deviates)
+        error = _once(sigma * bend(room))
+        states = data.log_y - error
+
+    # The map is triangular. Its slopes are these times sigma, which cancels the process's own.
+    slope = left + bent * jax.nn.sigmoid(SHARPNESS * room)
+    process = -0.5 * ((states - process_mean(states)) / sigma) ** 2 + jnp.log(slope)
+    observed = data.seen * (-0.5 * (error / tau) ** 2 - jnp.log(tau))
+    zeros = data.below_limit * log_ndtr(error / tau)
+    return log_prior(vector, prior, ndtr) + jnp.sum(process + observed + zeros), states
 
 
-def _process_sd(rates: Rates, data: Data) -> Array:
-    is_first = np.arange(data.log_y.shape[1]) == 0
-    return jnp.where(is_first, data.first_sd, jnp.sqrt(rates.process_variance))
-
-
-def _process_mean(states: Array, rates: Rates, all_crowd: Array, data: Data) -> Array:
-    """The mean log state in every month, given the states of the month before."""
-    settlers = jnp.sum(rates.settlement * data.season, axis=1)
+def _process_mean(
+    rates: Rates, settlers: Array, all_crowd: Array, data: Data
+) -> Callable[[Array], Array]:
+    """From the log states, the mean log state in every month given the month before."""
+    growth = growth_matrix(rates, len(settlers))
     odds = jnp.exp(jnp.sum(rates.effects * data.covariates, axis=0))
-    expected = expected_next(rates, jnp.exp(states), settlers, odds, all_crowd)
-    return jnp.concatenate([data.first_mean[:, None], jnp.log(expected[:, :-1])], axis=1)
+
+    def mean(states: Array) -> Array:
+        alive = survivors(rates, jnp.exp(states), odds, all_crowd)
+        return jnp.log(
+            settlers + jnp.sum(growth * jnp.pad(alive[:, :-1], [(0, 0), (1, 0)]), axis=1)
+        )
+
+    return mean

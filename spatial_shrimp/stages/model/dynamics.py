@@ -51,14 +51,18 @@ def growth_matrix(rates: Rates, stages: int) -> Array:
     )
 
 
+def survivors(rates: Rates, density: Array, odds: Array, all_crowd: Array) -> Array:
+    """The survivors of each source stage. `all_crowd` is 1 if all stages compete, or 0."""
+    sources = density[: len(rates.alpha)]
+    crowd = all_crowd * density.sum(axis=0) + (1 - all_crowd) * sources
+    return sources * survival(rates, crowd, odds)
+
+
 def expected_next(
     rates: Rates, density: Array, settlers: Array, odds: Array, all_crowd: Array
 ) -> Array:
-    """Next month's median density of each stage. `all_crowd` is 1 if all stages compete, or 0."""
-    xp = density.__array_namespace__()
-    sources = density[: len(rates.alpha)]
-    crowd = all_crowd * density.sum(axis=0) + (1 - all_crowd) * sources
-    survivors = sources * survival(rates, crowd, odds)
-    grown = (growth_matrix(rates, len(density)) * survivors).sum(axis=1)
-    unsettled = [(0, len(density) - len(settlers))] + [(0, 0)] * (settlers.ndim - 1)
-    return grown + xp.pad(settlers, unsettled)
+    """Next month's median density of each stage."""
+    alive = survivors(rates, density, odds, all_crowd)
+    expected = np.einsum("ji...,i...->j...", growth_matrix(rates, len(density)), alive)
+    expected[: len(settlers)] += settlers
+    return expected

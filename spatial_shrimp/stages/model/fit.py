@@ -118,7 +118,7 @@ def fit_models(
         if (draws := store.get(name)) is None:
             part = part_of(progress, done, len(problems))
             store[name] = draws = load_sampler().sample(problem, sampling, part)
-        fits[name] = _describe(problem, draws, forecast_months, sampling.seed)
+        fits[name] = _describe(problem, draws, forecast_months, sampling)
         progress((done + 1) / len(problems))
     scores = {name: fit.scores for name, fit in fits.items() if fit.converged}
     comparison = compare(scores, seasonal_scores(series))
@@ -147,11 +147,11 @@ def load_sampler() -> ModuleType:
             del os.environ[name]
 
 
-def _describe(problem: Problem, draws: Draws, forecast_months: int, seed: int) -> ModelFit:
+def _describe(problem: Problem, draws: Draws, forecast_months: int, sampling: Sampling) -> ModelFit:
     load_sampler()
     from spatial_shrimp.stages.model.diagnostics import has_converged, predictive_scores, summarise
 
-    for_prior, for_score, for_check, for_forecast = np.random.default_rng(seed).spawn(4)
+    for_prior, for_score, for_check, for_forecast = np.random.default_rng(sampling.seed).spawn(4)
     posterior = problem.posterior(draws.vectors)
     prior = problem.named(draw_from_prior(problem.layout, problem.prior, PRIOR_DRAWS, for_prior))
     summary = summarise(posterior)
@@ -159,7 +159,7 @@ def _describe(problem: Problem, draws: Draws, forecast_months: int, seed: int) -
         np.mean((prior[name] >= row.hdi_low) & (prior[name] <= row.hdi_high))
         for name, row in summary.iterrows()
     ]
-    log_likelihood = monthly_log_likelihood(problem, draws, for_score)
+    log_likelihood = monthly_log_likelihood(problem, draws, for_score, workers=sampling.workers)
     scores, pareto_k = predictive_scores(log_likelihood)
     converged = has_converged(summary) and not draws.diverge_often
     return ModelFit(

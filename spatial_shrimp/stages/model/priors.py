@@ -38,8 +38,7 @@ class Layout:
         return (*[self.sources] * 4, self.settling * self.seasons, self.covariates, 2)
 
     def split(self, vector: Array) -> list[Array]:
-        ends = np.cumsum(self.sizes).tolist()
-        return [vector[end - size : end] for size, end in zip(self.sizes, ends, strict=True)]
+        return list(vector.__array_namespace__().split(vector, np.cumsum(self.sizes)[:-1].tolist()))
 
 
 class Prior(NamedTuple):

@@ -1,9 +1,10 @@
 """How well a model does: the thesis's DIC, and a predictive score without the states."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp, ndtri_exp
+from scipy.special import log_ndtr, ndtri_exp
 
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.stages.model.dynamics import Rates
@@ -12,6 +13,8 @@ from spatial_shrimp.stages.model.simulate import log_expected
 
 PARTICLES = 128
 SCORED_DRAWS = 400
+BLOCK = 100
+"""Draws that are filtered together, with a random stream of their own."""
 LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
@@ -56,12 +59,18 @@ def monthly_log_likelihood(
     rng: np.random.Generator,
     particles: int = PARTICLES,
     count: int = SCORED_DRAWS,
+    workers: int = 1,
 ) -> Floats:
     """By sampled month, and for `count` draws. The first month has nothing to be predicted from."""
     spread = np.unique(np.linspace(0, draws.diverging.size - 1, count).astype(int))
-    terms = one_step_log_likelihood(
-        problem, problem.rates(draws.vectors).at(spread), rng, particles
-    )
+    rates = problem.rates(draws.vectors)
+    blocks = np.split(spread, range(BLOCK, len(spread), BLOCK))
+
+    def score(block: Ints, stream: np.random.Generator) -> Floats:
+        return one_step_log_likelihood(problem, rates.at(block), stream, particles)
+
+    with ThreadPoolExecutor(workers) as pool:
+        terms = np.hstack(list(pool.map(score, blocks, rng.spawn(len(blocks)))))
     return terms[problem.series.sampled][1:]
 
 
@@ -89,12 +98,14 @@ def one_step_log_likelihood(
         each = -0.5 * (gap**2 + np.log(total) + LOG_TWO_PI)
         each[is_zero] = log_ndtr(gap[is_zero])
         log_weights = each.sum(axis=0)
-        terms[t] = logsumexp(log_weights, axis=1) - np.log(particles)
+        largest = log_weights.max(axis=1, keepdims=True)
+        weights = np.exp(log_weights - largest, dtype=float)
+        terms[t] = largest[:, 0] + np.log(weights.mean(axis=1))
 
-        chosen = _resample(log_weights, rng)
-        mean, gap, each = (_take(values, chosen) for values in (mean, gap, each))
+        chosen = _resample(weights, rng)
+        mean, gap, log_below = (_take(values, chosen) for values in (mean, gap, each[is_zero]))
         # What lay behind a zero is drawn from below the limit, then used like any observation.
-        gap[is_zero] = ndtri_exp(each[is_zero] - rng.standard_exponential(gap[is_zero].shape))
+        gap[is_zero] = ndtri_exp(log_below - rng.standard_exponential(log_below.shape))
         noise = rng.standard_normal(shape, dtype=np.float32) * np.sqrt(process)
         noise[sampled] *= np.sqrt(rates.observation_variance / total)
         noise[sampled] += gap * (process / np.sqrt(total))
@@ -104,10 +115,9 @@ def one_step_log_likelihood(
     return terms
 
 
-def _resample(log_weights: Floats, rng: np.random.Generator) -> Ints:
+def _resample(weights: Floats, rng: np.random.Generator) -> Ints:
     """Systematic resampling within each row, as indices into the flattened array."""
-    rows, particles = log_weights.shape
-    weights = np.exp(log_weights - log_weights.max(axis=1, keepdims=True), dtype=float)
+    rows, particles = weights.shape
     reached = np.cumsum(weights, axis=1)
     ends = np.floor(reached / reached[:, -1:] * particles + rng.random((rows, 1))).astype(int)
     copies = np.diff(np.minimum(ends, particles), axis=1, prepend=0)
