@@ -31,34 +31,43 @@ def simulate_prey(
     if not all(((it >= 0) & (it < np.inf)).all() for it in (rows, start)):
         raise InputError("Shrimp and prey densities must be 0 or more, with none missing.")
     net = np.full(len(rows), parameters.net_growth)
-    return _steps(parameters.control(rows), start, net, _sigmoid(parameters)).reshape(daily.shape)
+    return _follow(parameters.control(rows), start, net, parameters).reshape(daily.shape)
 
 
 def simulate_draws(shrimp: Floats, initial: float, draws: Sequence[PredationParameters]) -> Floats:
     """One season under each set of parameters (rows), all of which have the same K."""
     control = np.array([draw.control(shrimp) for draw in draws])
     net = np.array([draw.net_growth for draw in draws])
-    return _steps(control, np.full(len(draws), float(initial)), net, _sigmoid(draws[0]))
+    return _follow(control, np.full(len(draws), float(initial)), net, draws[0])
 
 
-def _sigmoid(p: PredationParameters) -> Floats:
-    return np.array([p.k_min, p.k_max, p.k_midpoint, p.k_exponent], dtype=float)
+def _follow(control: Floats, start: Floats, net: Floats, p: PredationParameters) -> Floats:
+    """The arrays are made here, because Numba is slow to compile the making of one."""
+    prey = np.empty(control.shape)
+    sigmoid = map(float, (p.k_min, p.k_max, p.k_midpoint, p.k_exponent))
+    _steps(prey, np.ascontiguousarray(control), np.array(start), net, *sigmoid)
+    return prey
 
 
 @numba.njit(cache=True, error_model="numpy")
-def _steps(control: Floats, start: Floats, net: Floats, sigmoid: Floats) -> Floats:
-    least, most, midpoint, exponent = sigmoid
-    prey = np.empty(control.shape)
-    density = start.copy()
+def _steps(
+    prey: Floats,
+    control: Floats,
+    density: Floats,
+    net: Floats,
+    least: float,
+    most: float,
+    midpoint: float,
+    exponent: float,
+) -> None:
     # Each day waits on the last, so the rows go innermost, where the processor can overlap them.
     for day in range(control.shape[1]):
-        for row in range(len(control)):
+        for row in range(control.shape[0]):
             prey[row, day] = density[row]
             ratio = midpoint / density[row]
             power = ratio * ratio if exponent == -2 else ratio**-exponent  # A square is far faster.
-            mortality = least + (most - least) / (1 + power)
-            density[row] *= max(0.0, net[row] - mortality * control[row, day])
-    return prey
+            factor = net[row] - (least + (most - least) / (1 + power)) * control[row, day]
+            density[row] *= factor if factor > 0 else 0.0
 
 
 def sensitivity_table(
