@@ -4,9 +4,11 @@ import json
 import os
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
+from statistics import median
 
 from spatial_shrimp.stages.model.problem import Sampling
 from workbench import measure
@@ -15,7 +17,7 @@ from workbench.peers.stages_jags import run_jags
 from workbench.samples.stages import STAGES, THESIS_LIKE, simulate
 
 JAGS_BURN_IN, JAGS_DRAWS = 1000, 9000
-SHORT_DRAWS = 1000
+SEEDS = (1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,9 @@ class Timed:
     megabytes: float = 0.0
     converged: bool = False
 
-    def cells(self) -> dict[str, str]:
-        return {
-            "Seconds": f"{self.seconds:.0f}",
-            "CPU seconds": f"{self.cpu_seconds:.0f}",
-            "Largest R-hat": f"{self.rhat:.3f}",
-            "Smallest ESS": f"{self.ess:,.0f}",
-        }
+    @property
+    def rate(self) -> float:
+        return self.ess / self.seconds
 
 
 def run() -> Section:
@@ -55,7 +53,7 @@ def run() -> Section:
         ),
     }
     section.table(
-        {"Run": name, **it.cells(), "Memory (MB)": f"{it.megabytes:,.0f}"}
+        {"Run": name, **_cells([it]), "Memory (MB)": f"{it.megabytes:,.0f}"}
         for name, it in runs.items()
     )
     in_time = seven.converged and seven.seconds < 900
@@ -64,34 +62,43 @@ def run() -> Section:
 
 
 def _beside_jags(section: Section) -> None:
-    usual, jags, short = _ours(130, "SDS"), _jags(), _ours(130, "SDS", "--draws", SHORT_DRAWS)
+    pairs = [(_jags(seed), _ours(130, "SDS", "--seed", seed)) for seed in SEEDS]
+    jags, ours = zip(*pairs, strict=True)
     section.text(
         "JAGS fits SDS to the same 130 months, with the same priors and the same treatment of "
         f"zeros. It runs two chains at once, each for {JAGS_BURN_IN:,} iterations of burn-in and "
-        f"{JAGS_DRAWS:,} draws. Most of our run is the fixed cost of starting, so the "
-        f"ratio depends on its length: the default is {Sampling.draws:,} draws in each of "
-        f"{Sampling.chains} chains, and a shorter run is shown beside it. A small ESS is itself a "
-        "rough estimate, and so are the ratios."
+        f"{JAGS_DRAWS:,} draws. We run the default, {Sampling.draws:,} draws in each of "
+        f"{Sampling.chains} chains, and compile the sampler anew each time. Both are run with "
+        f"{len(SEEDS)} seeds, and each cell gives the median and the range. A small ESS is itself "
+        "a rough estimate, and so is the ratio."
     )
-
-    def lead(it: Timed) -> float:
-        return it.ess / it.seconds / (jags.ess / jags.seconds)
-
     section.table(
-        {
-            "Sampler": name,
-            **it.cells(),
-            "ESS per second": f"{it.ess / it.seconds:.3g}",
-            "Times JAGS's": f"{lead(it):.0f}",
-        }
-        for name, it in (
-            ("JAGS", jags),
-            ("Ours, by default", usual),
-            (f"Ours, `--draws {SHORT_DRAWS}`", short),
-        )
+        {"Sampler": name, **_cells(runs), "ESS per second": _spread(runs, "rate", ".1f")}
+        for name, runs in (("JAGS", jags), ("Ours", ours))
+    )
+    lead = median(it.rate for it in ours) / median(it.rate for it in jags)
+    leads = [own.rate / peer.rate for own in ours for peer in jags]
+    section.text(
+        f"Our median ESS per second is {lead:.0f} times JAGS's. Between single runs the ratio is "
+        f"from {min(leads):.0f} to {max(leads):.0f}."
     )
     goal = "At least 30 times JAGS's ESS per second, by default"
-    section.text(section.target(goal, lead(usual) >= 30) + ".")
+    section.text(section.target(goal, lead >= 30) + ".")
+
+
+def _cells(runs: Sequence[Timed]) -> dict[str, str]:
+    return {
+        "Seconds": _spread(runs, "seconds", ".0f"),
+        "CPU seconds": _spread(runs, "cpu_seconds", ".0f"),
+        "Largest R-hat": _spread(runs, "rhat", ".3f"),
+        "Smallest ESS": _spread(runs, "ess", ",.0f"),
+    }
+
+
+def _spread(runs: Sequence[Timed], field: str, style: str) -> str:
+    values = [getattr(it, field) for it in runs]
+    middle, low, high = (format(pick(values), style) for pick in (median, min, max))
+    return middle if low == high else f"{middle} ({low} to {high})"
 
 
 def _children_cpu() -> float:
@@ -118,11 +125,12 @@ def _ours(months: int, models: str, *options: object) -> Timed:
     )
 
 
-def _jags() -> Timed:
+def _jags(seed: int) -> Timed:
     from spatial_shrimp.stages.model.diagnostics import summarise
 
     start, before = time.perf_counter(), _children_cpu()
-    draws = run_jags(simulate(THESIS_LIKE, 1), chains=2, burn_in=JAGS_BURN_IN, draws=JAGS_DRAWS)
+    series = simulate(THESIS_LIKE, 1)
+    draws = run_jags(series, chains=2, burn_in=JAGS_BURN_IN, draws=JAGS_DRAWS, seed=seed)
     seconds, cpu_seconds = time.perf_counter() - start, _children_cpu() - before
     summary = summarise(draws)
     return Timed(seconds, cpu_seconds, float(summary["rhat"].max()), float(summary["ess"].min()))

@@ -51,7 +51,7 @@ SEASONS = ("winter", "spring", "summer", "autumn")
 
 
 def run_jags(
-    series: pd.DataFrame, *, chains: int, burn_in: int, draws: int, thin: int = 1
+    series: pd.DataFrame, *, chains: int, burn_in: int, draws: int, thin: int = 1, seed: int = 1
 ) -> dict[str, Floats]:
     """Draws by chain, under our names. `series` has every month and at least one zero.
 
@@ -74,7 +74,7 @@ def run_jags(
         folders = [top / str(chain) for chain in range(1, chains + 1)]
         for folder in folders:
             folder.mkdir()
-            (folder / "start.R").write_text(_start(states, int(folder.name)))
+            (folder / "start.R").write_text(_start(states, (seed - 1) * chains + int(folder.name)))
         running = [
             subprocess.Popen([jags, "../script"], cwd=folder, stdout=subprocess.DEVNULL)
             for folder in folders
