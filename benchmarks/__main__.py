@@ -11,7 +11,8 @@ PREFACE = f"""
 
 `make bench` writes these pages; `make bench TOPICS=idw` rewrites one of them. Peers run on the same
 machine in the same run. Times are wall-clock times, and memory is the peak resident size of the
-largest process. On a shared machine, times vary up to twofold between runs.
+largest process. Unless a page says otherwise, a time is the best of up to three runs, and a run of
+over 12 s is made once. On a shared machine, times vary up to twofold between runs.
 The peers are Debian's `gdal-bin`, `r-cran-gstat` and `jags`.
 
 Machine: {os.cpu_count()} cores, {platform.machine()}, {platform.system()}, \

@@ -10,7 +10,7 @@ import shapely
 
 from spatial_shrimp import assess
 from spatial_shrimp.spatial.crossval import POWERS
-from workbench.measure import Usage, best_time, process, program, tool
+from workbench.measure import Usage, best_time, process, program, quickest, tool
 from workbench.pages import Section
 from workbench.simulated_beds import CORE_AREA, QUADRAT_AREA, Survey, TrueBed, survey, true_bed
 
@@ -45,7 +45,8 @@ def _command(truth: TrueBed, found: Survey, folder: Path) -> Usage:
     sites.to_csv(folder / "sites.csv", index=False)
     found.cores[["burrows", "shrimp"]].to_csv(folder / "cores.csv", index=False)
     truth.bed.to_frame().to_file(folder / "bed.gpkg")
-    return tool(
+    return quickest(
+        tool,
         *("assess", "--bed", folder / "bed.gpkg", "--sites", folder / "sites.csv"),
         *("--crs", truth.bed.crs, "--quadrat-area", QUADRAT_AREA, "--cell-size", CELL_SIZE),
         *("--cores", folder / "cores.csv", "--core-area", CORE_AREA, "--regression", "separate"),
@@ -54,7 +55,7 @@ def _command(truth: TrueBed, found: Survey, folder: Path) -> Usage:
 
 
 def _beside_gstat(section: Section, truth: TrueBed, found: Survey, folder: Path) -> None:
-    whole = min((_command(truth, found, folder) for _ in range(3)), key=lambda it: it.seconds)
+    whole = _command(truth, found, folder)
     ours = json.loads(whole.stdout)["results"][0]
     in_python = best_time(
         lambda: assess(

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.spatial.idw import Idw, idw_grid
-from workbench.measure import Usage, best_time, process, program, tool
+from workbench.measure import Usage, best_time, process, program, quickest, tool
 from workbench.pages import Section
 
 IDW = Idw(power=1.5, neighbours=6)
@@ -55,11 +55,13 @@ class Case:
 
     def gstat(self) -> tuple[float, np.ndarray]:
         script = Path(__file__).with_name("gstat_idw.R")
-        usage = process(program("Rscript"), script, self.folder, GRID.west, GRID.north, GRID.width)
+        words = (script, self.folder, GRID.west, GRID.north, GRID.width)
+        usage = quickest(process, program("Rscript"), *words)
         return float(usage.stdout), np.fromfile(self.folder / "gstat.bin").reshape(GRID.shape)
 
     def ours(self, side: int) -> Usage:
-        return tool(
+        return quickest(
+            tool,
             *("interpolate", "--sites", self.folder / "sites.shp", "--value", "v"),
             *("--bed", self.folder / "bed.gpkg", "--cell-size", GRID.width / side),
             *("--power", IDW.power, "--neighbours", IDW.neighbours, "--out", self.folder / "out"),
@@ -82,7 +84,6 @@ def run() -> Section:
             "also cross-validates and writes its report. Compiled code is already cached."
             " The first run after an install is slower."
         )
-        cases[0].ours(100)
         section.table([_whole(section, case) for case in cases])
         section.text("Growth with size, for `interpolate` from 150 sites:")
         section.table([_growth(section, cases[0], side) for side in (1_000, 3_162, 10_000)])
@@ -112,7 +113,7 @@ def _kernels(section: Section, case: Case) -> list[dict[str, object]]:
 
 def _whole(section: Section, case: Case) -> dict[str, object]:
     gdal = case.gdal(4_000, "-co", "TILED=YES", "-co", "COMPRESS=DEFLATE").seconds
-    ours = min(case.ours(4_000).seconds for _ in range(2))
+    ours = case.ours(4_000).seconds
     return {
         "Sites": f"{len(case.xy):,}",
         "gdal_grid (s)": f"{gdal:.1f}",
@@ -123,7 +124,7 @@ def _whole(section: Section, case: Case) -> dict[str, object]:
 
 
 def _growth(section: Section, case: Case, side: int) -> dict[str, object]:
-    usage = min((case.ours(side) for _ in range(2)), key=lambda it: it.seconds)
+    usage = case.ours(side)
     return {
         "Cells (million)": f"{side**2 / 1e6:.0f}",
         "Time (s)": f"{usage.seconds:.1f}",

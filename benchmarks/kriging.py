@@ -11,7 +11,7 @@ from pyproj import CRS
 from spatial_shrimp.spatial.grid import Grid
 from spatial_shrimp.spatial.kriging import MAX_SITES_AT_ONCE, Kriging
 from spatial_shrimp.spatial.variogram import Variogram, fit_variogram
-from workbench.measure import best_time, process, program
+from workbench.measure import best_time, process, program, quickest
 from workbench.pages import Section
 
 GRID = Grid(CRS(32610), west=500_000, north=4_901_000, cell_size=1.0, width=1000, height=1000)
@@ -38,9 +38,8 @@ CASES = (
 def run() -> Section:
     section = Section("Kriging")
     section.text(
-        "A million cells with their variances, from random sites on a square kilometre. "
-        "Start-up is "
-        "left out of both, and ours includes solving the equations. In the first row gstat does "
+        "A million cells with their variances, from random sites on a square kilometre. Start-up "
+        "is left out of both, and ours includes solving the equations. In the first row gstat does "
         "every cell. In the others it does an even sample of them, and its time is scaled up. With "
         f"10,000 sites both work locally: gstat from the {GSTAT_NEIGHBOURS} nearest sites, and we "
         "from about 100, so there the two differ slightly. The difference is the largest in any "
@@ -64,7 +63,8 @@ def _beside_gstat(section: Section, case: Case, folder: Path) -> dict[str, objec
     table = np.column_stack([xy, values])
     np.savetxt(folder / "sites.csv", table, delimiter=",", header="x,y,v", comments="")
     whole = case.sites <= MAX_SITES_AT_ONCE
-    peer = process(
+    peer = quickest(
+        process,
         *(program("Rscript"), Path(__file__).with_name("gstat_kriging.R"), folder),
         *(GSTAT_NAMES[variogram.shape], GRID.west, GRID.north, GRID.width, case.step),
         *("Inf" if whole else GSTAT_NEIGHBOURS, variogram.nugget, variogram.partial_sill),
@@ -98,4 +98,4 @@ def _growth(count: int) -> dict[str, object]:
         "Fitting the variogram (s)": lambda: fit_variogram(xy, values),
         "Kriging with variances (s)": lambda: kriging.on(GRID, values, variance=True),
     }
-    return {"Sites": f"{count:,}"} | {name: f"{best_time(it, 1):.2f}" for name, it in times.items()}
+    return {"Sites": f"{count:,}"} | {name: f"{best_time(it, 2):.2f}" for name, it in times.items()}

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from spatial_shrimp import assess_series, project
+from spatial_shrimp import Forecast, assess_series, project
 from spatial_shrimp.common import Floats
 from spatial_shrimp.forecast.model.futures import draw_futures
 from spatial_shrimp.forecast.model.outlook import Outlook
@@ -16,7 +16,7 @@ from spatial_shrimp.forecast.model.population import Population
 from spatial_shrimp.forecast.model.start import Start
 from spatial_shrimp.io.geo.geotiff import write_raster
 from spatial_shrimp.spatial.grid import Grid
-from workbench.measure import process, tool
+from workbench.measure import best_time, process, quickest, tool
 from workbench.pages import Section
 from workbench.simulated_beds import CORE_AREA, QUADRAT_AREA
 from workbench.true_futures import simulate_study
@@ -122,18 +122,21 @@ def _from_a_survey(section: Section, folder: Path) -> None:
     study.leases.to_file(folder / "leases.gpkg")
     density, leases = folder / "assess/density.tif", folder / "leases.gpkg"
     words = ("--density", density, "--leases", leases, "--threshold", study.threshold)
-    usage = tool("project", *words, "--runs", RUNS, "--years", YEARS, "--out", folder / "out")
-
-    began = time.perf_counter()
-    forecast = project(
-        density=density, leases=leases, threshold=study.threshold, runs=RUNS, years=YEARS
+    usage = quickest(
+        tool, "project", *words, "--runs", RUNS, "--years", YEARS, "--out", folder / "out"
     )
-    chances = np.array([forecast.chance_map(year) for year in forecast.years])
-    engine = time.perf_counter() - began
+
+    def forecast_and_maps() -> tuple[Forecast, Floats]:
+        made = project(
+            density=density, leases=leases, threshold=study.threshold, runs=RUNS, years=YEARS
+        )
+        return made, np.array([made.chance_map(year) for year in made.years])
+
+    forecast, chances = forecast_and_maps()
     assert forecast.basis.has_map_error
-    began = time.perf_counter()
-    exact = every_cell(forecast.verdicts[forecast.plans[0]])
-    loop = time.perf_counter() - began
+    outlook = forecast.verdicts[forecast.plans[0]]
+    exact = every_cell(outlook)
+    engine, loop = best_time(forecast_and_maps), best_time(lambda: every_cell(outlook))
     gaps = np.abs(chances[:, ~np.isnan(chances[0])] - exact)
 
     section.heading("From a survey")
@@ -176,7 +179,7 @@ def every_cell(outlook: Outlook) -> Floats:
 
 
 def _engine(name: str, cells: int, maps: Path) -> tuple[float, float]:
-    usage = process(sys.executable, "-m", "benchmarks.project", name, cells, maps)
+    usage = quickest(process, sys.executable, "-m", "benchmarks.project", name, cells, maps)
     return float(usage.stdout), usage.megabytes
 
 
@@ -185,7 +188,7 @@ def _command(cells: int, folder: Path) -> tuple[float, float]:
     path = folder / f"{cells}.tif"
     write_raster(path, grid, {"density": density}, tags={"density": {"unit": "shrimp"}})
     settings = f"--projection stochastic --runs {RUNS} --years {YEARS}".split()
-    usage = tool("project", "--density", path, *settings, "--out", folder / f"out{cells}")
+    usage = quickest(tool, "project", "--density", path, *settings, "--out", folder / f"out{cells}")
     return usage.seconds, usage.megabytes
 
 

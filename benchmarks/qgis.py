@@ -58,7 +58,7 @@ def run() -> Section:
         }
         for name, own in runs.items()
     )
-    share = np.median(both["Now"]) / np.median(both["First release"])
+    share = float(np.median(both["Now"]) / np.median(both["First release"]))
     verdict = section.target("The target is a half or less", share <= 0.5)
     section.text(f"Together they take {share:.0%} of the first release's time. {verdict}.")
     return section

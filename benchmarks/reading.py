@@ -23,7 +23,7 @@ from spatial_shrimp.io.geo.points import read_points
 from spatial_shrimp.io.geo.vectors import read_vector
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.spatial.grid import Grid
-from workbench.measure import best_time, process
+from workbench.measure import best_time, process, quickest
 from workbench.pages import Section
 
 
@@ -140,7 +140,8 @@ def run() -> Section:
                 path = Path(folder, f"input{suffix}")
                 make_input(path, size)
                 for who, work in (("Ours", ours), ("Peer", peer)):
-                    used = process(sys.executable, "-m", __name__, work.__name__, path, size)
+                    words = ("-m", __name__, work.__name__, path, size)
+                    used = quickest(process, sys.executable, *words)
                     row[f"{who}, s"] = f"{float(used.stdout):.2f}"
                     row[f"{who}, MB"] = f"{used.megabytes:.0f}"
             rows.append(row)

@@ -51,6 +51,14 @@ def process(*words: object) -> Usage:
         return Usage(seconds, int(gauge.read_text()) * 1024 / 1e6, done.stdout)
 
 
+def quickest(run: Callable[..., Usage], *words: object) -> Usage:
+    """The quickest of three runs, or of as many as begin within 12 seconds."""
+    runs = [run(*words)]
+    while len(runs) < 3 and sum(it.seconds for it in runs) < 12:
+        runs.append(run(*words))
+    return min(runs, key=lambda it: it.seconds)
+
+
 @cache
 def _as_installed() -> None:
     """An install compiles a package's modules. A checkout may have been told not to."""

@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 
 from spatial_shrimp.common import Floats, Ints
 from spatial_shrimp.errors import InputError
+from spatial_shrimp.spatial.variogram import evenly
 
 FEWEST_BLOCKS = 25
 _MOST_SITES = 1_500
@@ -45,7 +46,7 @@ def make_blocks(xy: Floats, values: Floats, size: float | None = None) -> Blocks
 
 def autocorrelation_range(xy: Floats, values: Floats) -> float:
     """The range of a spherical variogram with a nugget, fitted by weighted least squares."""
-    some = np.linspace(0, len(xy) - 1, min(len(xy), _MOST_SITES)).astype(int)
+    some = evenly(len(xy), _MOST_SITES)
     distance, semivariance = pdist(xy[some]), pdist(values[some, None], "sqeuclidean") / 2
     # The median, not the largest, so that a stray site far away does not stretch the lags.
     step = float(np.median(distance)) / _LAGS

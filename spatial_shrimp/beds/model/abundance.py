@@ -50,7 +50,11 @@ class StratumTotal(Estimate):
 
 @dataclass(frozen=True)
 class Abundance(Total, Result):
-    """The total over the bed, with the interval that allows for both sites and cores."""
+    """The total over the bed, with the interval that allows for both sites and cores.
+
+    `total` is the estimate and `sd` its standard deviation. `ci_low` and `ci_high` are the ends of
+    its 95% interval.
+    """
 
     tool = "assess"
 
