@@ -55,6 +55,13 @@ def test_a_surveys_lengths_take_their_unit_from_a_row_of_units(saved):
     assert found["length_mm"].tolist() == [32, 40]
 
 
+def test_a_column_that_may_count_the_shrimp_of_each_length_is_warned_of(saved, warned):
+    read_lengths(saved("date,length,station", "2011-04-05,32,7"))
+    assert not warned
+    read_lengths(saved("date,length,No.", "2011-04-05,32,7"))
+    assert len(warned) == 1 and "'No.'" in warned[0]
+
+
 def test_loggers_may_be_in_fahrenheit_and_feet(saved):
     rows = "Heron,2011-04-12 01:00,77,0.4", "Heron,2011-04-12 02:00,86,0.3"
     table = read_table(saved("pond,time,Water temperature (°F),Depth (ft)", *rows))

@@ -8,17 +8,11 @@ from spatial_shrimp.ages.model.animals import Ranges
 from spatial_shrimp.ages.read.columns import optional_column
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, some
-from spatial_shrimp.io.samples.names import MEASURE, spaced
+from spatial_shrimp.io.samples.names import MEASURE, may_be_a_count, spaced
 from spatial_shrimp.io.tables.cells import quoted
 from spatial_shrimp.io.tables.table import Table
 
 _SURELY_COUNTS = ("freq", "frequency", "count")
-# These may also name an animal's serial number, or the size of the haul that it came from.
-_PERHAPS_COUNTS = re.compile(
-    r"(n|no|nr|nb|num|numbers?|counts?|cnt|freq\w*|total|tot|tally|catch|abundance|qty|quantity)?"
-    r"(of)?(animals|individuals|indiv|ind|shrimps?|fish|measured|caught|counts?|atlength|atlngt)?"
-    r"|hlnoatlngt"
-)
 _NOT_COUNTS = re.compile(
     rf"{MEASURE.pattern}|\b(?:id|weight|wt|mass|width|sex|month|station|site)\b"
 )
@@ -86,7 +80,7 @@ def frequency_columns(
     if named := optional_column(table, given, "frequency", *_SURELY_COUNTS):
         return [named]
     others = [name for name in table.columns if name not in taken]
-    usual = [it for it in others if _PERHAPS_COUNTS.fullmatch(re.sub(r"[\W_]", "", it.casefold()))]
+    usual = list(filter(may_be_a_count, others))
     binned = _evenly_listed(values)
     found = [it for it in usual if _like_counts(table, it, values, binned, strict=binned)]
     sure = binned and bool(found)

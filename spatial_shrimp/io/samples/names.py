@@ -79,8 +79,19 @@ AMOUNT = _any_word(
     r"burrows?|holes?|\w*counts?|cnt|n|num|number|abundance|density|dens|catch|cpue|total|"
     r"quantity|individuals|ind|biomass|afdm|shrimps?|clams?|cockles?|oysters?|mussels?|scallops?"
 )
+# These may also name an animal's serial number, or the size of the haul that it came from.
+_PERHAPS_COUNTS = re.compile(
+    r"(n|no|nr|nb|num|numbers?|counts?|cnt|freq\w*|total|tot|tally|catch|abundance|qty|quantity)?"
+    r"(of)?(animals|individuals|indiv|ind|shrimps?|fish|measured|caught|counts?|atlength|atlngt)?"
+    r"|hlnoatlngt"
+)
 MEASURE = _any_word(
     r"mean|median|avg|average|length|size|depth|height|elevation|salinity|temp\w*|ph|percent\w*|"
     r"pct|ratio|age|mud|oxygen"
 )
 """A quantity that does not add up over rows, and is not 0 where there is no row."""
+
+
+def may_be_a_count(column: str) -> bool:
+    """Whether a table of animals or of lengths might use this name for their number."""
+    return bool(_PERHAPS_COUNTS.fullmatch(re.sub(r"[\W_]", "", column.casefold())))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from spatial_shrimp.errors import InputError, some
 from spatial_shrimp.io.forcing.times import whole_numbers
+from spatial_shrimp.io.samples.names import may_be_a_count
 from spatial_shrimp.io.source import Source
 from spatial_shrimp.io.tables.read import read_table
 from spatial_shrimp.nursery.model.bay import Bay
@@ -75,5 +76,10 @@ def read_lengths(source: Source) -> pd.DataFrame:
         if count
         else f"Each row of {table.name} was read as one shrimp, as there is no column 'count'."
     )
+    if not count and (perhaps := next(filter(may_be_a_count, table.columns), None)):
+        source.warn(
+            f"The column '{perhaps}' of {table.name} was not used. If it holds the number of "
+            "shrimp of each length, call it 'count'."
+        )
     counts = table.numbers(count, minimum=0, maximum=1e12) if count else np.ones(len(table))
     return pd.DataFrame({**when, "length_mm": lengths, "count": counts})
