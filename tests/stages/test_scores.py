@@ -188,3 +188,18 @@ def test_other_life_histories_name_their_own_parameters(life):
         *("phi", "gamma21", "gamma31", "gamma41", "gamma32", "gamma42", "gamma43"),
         *("process_variance", "observation_variance", "settlement1_wet", "settlement1_dry"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("totals", "claimed"),
+    [
+        ({"NULL": 0, "BWS": 30}, set()),
+        ({"NULL": 0, "SDS": 30, "BWS": 30}, {"size"}),
+        ({"NULL": 0, "BW": 30, "BWS": 30}, {"crowding"}),
+        ({"NULL": 0, "SDS": 10, "BW": 10, "BWS": 30}, {"crowding", "size"}),
+    ],
+)
+def test_a_model_with_two_effects_does_not_lend_its_lead_to_both(totals, claimed):
+    scores = {name: np.full(50, total / 50) for name, total in totals.items()}
+    evidence = compare(scores, np.zeros(50)).evidence
+    assert {topic for topic, lead in evidence.items() if lead.clear} == claimed

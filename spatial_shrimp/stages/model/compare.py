@@ -62,9 +62,18 @@ def compare(scores: Mapping[str, Floats], seasonal: Floats) -> Comparison:
     def best(test: Callable[[Model], object]) -> str | None:
         return next((name for name in order if test(MODELS[name])), None)
 
+    # A model with both crowding and size may owe its lead to either. It speaks for one of them
+    # only if a model with just the other is ranked too.
+    fair = {(None, False), *((MODELS[it].crowding, MODELS[it].survival_by_size) for it in order)}
     rivals = {
-        "crowding": (best(lambda m: m.crowding), best(lambda m: not m.crowding)),
-        "size": (best(lambda m: m.survival_by_size), best(lambda m: not m.survival_by_size)),
+        "crowding": (
+            best(lambda m: m.crowding and (None, m.survival_by_size) in fair),
+            best(lambda m: not m.crowding),
+        ),
+        "size": (
+            best(lambda m: m.survival_by_size and (m.crowding, False) in fair),
+            best(lambda m: not m.survival_by_size),
+        ),
         # Only NULL differs from SDG in growth alone.
         "growth": (best(lambda m: m.growth_by_size), best(lambda m: m.name == "NULL")),
     }
