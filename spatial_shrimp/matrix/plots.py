@@ -1,5 +1,6 @@
 """The figures of the report."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.matrix.model.fishery import Analysis, FisheryAnalysis, parts_of
@@ -45,12 +47,33 @@ def _figure(
 
 def _numbers(value: float, _: float) -> str:
     """Short enough for the margin."""
-    return large(value) if value == 0 or 1e-4 <= value < 1e15 else f"{value:.2g}"
+    if value == 0 or 1e-4 <= value < 1e15:
+        return re.sub(r"\.0+ ", " ", large(value))
+    return f"{value:.2g}"
 
 
 def _inches(labels: Iterable[str]) -> float:
     """About the width of the longest."""
     return 0.085 * max(map(len, labels))
+
+
+def _name_rows(
+    figure: Figure, ax: Axes, names: Iterable[str], first: int = 0, **style: Any
+) -> None:
+    """As plain text, which is drawn in half the time that ticks take."""
+    ax.set_yticks([])
+    edge = offset_copy(ax.get_yaxis_transform(), figure, x=-5, units="points")
+    for place, name in enumerate(names, first):
+        ax.text(0, place, name, transform=edge, ha="right", va="center", **style)
+
+
+def _name_columns(
+    figure: Figure, ax: Axes, names: Iterable[str], first: int = 0, **style: Any
+) -> None:
+    ax.set_xticks([])
+    edge = offset_copy(ax.get_xaxis_transform(), figure, y=-5, units="points")
+    for place, name in enumerate(names, first):
+        ax.text(place, 0, name, transform=edge, va="top", **style)
 
 
 def plot_analysis(result: Analysis, ax: Axes) -> None:
@@ -94,16 +117,13 @@ def _draw_fishing(ax: Axes, fishery: FisheryAnalysis) -> None:
 def rate_elasticities(rates: pd.DataFrame) -> Figure:
     ranked = rates.dropna(subset="elasticity").sort_values("elasticity")
     figure, ax = _figure(height=4.2, left=3.6, top=0.05)
-    bars = ax.barh(
-        ranked.meaning + " (" + ranked.rate + ")",
-        ranked.elasticity,
-        color=np.where(ranked.elasticity < 0, RED, BLUE),
-    )
+    colours = np.where(ranked.elasticity < 0, RED, BLUE)
+    bars = ax.barh(range(len(ranked)), ranked.elasticity, color=colours)
+    _name_rows(figure, ax, ranked.meaning + " (" + ranked.rate + ")", size=9)
     ax.bar_label(bars, fmt="%.3f", padding=3, fontsize=8)
     ax.axvline(0, color=BLACK, linewidth=0.8)
     ax.margins(x=0.14, y=0.01)
     ax.set_xlabel("Elasticity of λ")
-    ax.tick_params(axis="y", labelsize=9, length=0)
     return figure
 
 
@@ -114,7 +134,7 @@ def spawning(table: pd.DataFrame, past_label: str) -> Figure:
         for maturity, label, shift in eras:
             rows = table[table.maturity == maturity]
             ax.bar(np.arange(len(rows)) + shift, rows[column], 0.4, label=label)
-        ax.set_xticks(range(len(rows)), rows.season + ",\n" + rows.spawners)
+        _name_columns(figure, ax, rows.season + ",\n" + rows.spawners, ha="center")
         ax.yaxis.set_major_formatter(_numbers)
         ax.locator_params(axis="y", nbins=4)
         ax.set_title(column.capitalize(), y=1)
@@ -205,8 +225,9 @@ def entry_elasticities(elasticities: Floats, stages: tuple[str, ...]) -> Figure:
     if size > MAX_NAMED:
         figure.colorbar(image, label="Elasticity")
     else:
-        ax.set_xticks(range(1, size + 1), names, rotation=35, ha="right")
-        ax.set_yticks(range(1, size + 1), names)
+        _name_columns(figure, ax, names, 1, rotation=35, ha="right")
+        _name_rows(figure, ax, names, 1)
+        ax.xaxis.labelpad, ax.yaxis.labelpad = 18 + 72 * 0.6 * room, 18 + 72 * room
         for to, origin in np.argwhere(elasticities >= 0.0005):
             value = elasticities[to, origin]
             colour = "white" if value > 0.6 * elasticities.max() else BLACK
