@@ -9,6 +9,7 @@ import pandas as pd
 from spatial_shrimp.common import Floats
 from spatial_shrimp.errors import InputError, counted, some
 from spatial_shrimp.io.samples.choose import choose_samples
+from spatial_shrimp.io.samples.empties import warn_if_empties_are_missing
 from spatial_shrimp.io.samples.keys import (
     codes_of,
     combined,
@@ -34,7 +35,6 @@ _DATES = ("date", "sample_date", "datetime", "date_time")
 _CATCHES = ("catch", "count", "shrimp", "number")
 _COUNTS = ("count", "prey", "number")
 _AN_AREA = re.compile(r"\barea\b")
-_ADVICE_TO_GROUP = re.compile(r" For a result for each, give `by=[^`]*`\.")
 
 
 @dataclass(frozen=True)
@@ -181,10 +181,7 @@ def _add_up(
     samples = choose_samples(table, None, request)
     # A core's number recurs on every date.
     samples = replace(samples, key=tuple(dict.fromkeys((*samples.key, date))))
-    try:
-        samples = settle_repeats(samples, request, samples.rows.numbers(column, minimum=0))
-    except InputError as error:
-        raise InputError(_ADVICE_TO_GROUP.sub("", str(error))) from None
+    samples = settle_repeats(samples, request, samples.rows.numbers(column, minimum=0))
     rows = samples.rows
     if key is None:
         _refuse_merged_samples(samples, column)
@@ -194,11 +191,8 @@ def _add_up(
             f"{table.name}: {counted(len(rows), 'row')} were added up into "
             f"{counted(len(samples), 'sample')}, of which {(totals == 0).sum():,} count as 0."
         )
-    if not ready and totals.all() and (totals == 1).sum() >= max(5, len(totals) / 10):
-        table.source.warn(
-            f"{table.name}: many samples caught just one animal, but none caught nothing. If empty "
-            "samples were left out, the densities are too high. Add a row with 0 for each."
-        )
+    if not ready:
+        warn_if_empties_are_missing(table, totals, "0")
     return samples, totals
 
 

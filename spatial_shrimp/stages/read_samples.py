@@ -8,6 +8,7 @@ import pandas as pd
 
 from spatial_shrimp.common import Bools, Ints
 from spatial_shrimp.errors import counted, some
+from spatial_shrimp.io.samples.empties import warn_if_empties_are_missing
 from spatial_shrimp.io.samples.keys import codes_of, combined, obvious_key, varies
 from spatial_shrimp.io.samples.mixtures import part_columns, species_columns
 from spatial_shrimp.io.samples.names import OCCASION, PLACE, named, spaced
@@ -194,12 +195,7 @@ def _describe(table: Table, totals: np.ndarray) -> None:
         f"{table.name}: {counted(len(totals), 'sample')} caught {totals.sum():,.0f} animals, and "
         f"{(totals == 0).sum():,} of the samples were empty."
     )
-    if totals.all() and (totals == 1).sum() >= max(5, len(totals) / 10):
-        table.source.warn(
-            f"{table.name}: many samples caught just one animal, but none caught nothing. If empty "
-            "samples were left out, the densities are too high. Add a row with a blank length for "
-            "each."
-        )
+    warn_if_empties_are_missing(table, totals, "a blank length")
     column, names = _species(table)
     if len(names) > 1:
         table.source.warn(
