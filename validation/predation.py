@@ -61,7 +61,7 @@ def _recovery(section: Section, truth: float, best: ArrayLike, limits: ArrayLike
         "Middle 80%": f"{tenth:.4g} to {ninetieth:.4g}",
         "95% interval covers": f"{covered:.0%}",
         "Status": Status.RECOVERED if met else Status.NOT_REPRODUCED,
-        "Target": section.target("within 10%, covering 85%", met),
+        "Target": section.target("median within 10%, coverage at least 85%", met),
     }
 
 
@@ -109,11 +109,11 @@ def _share(section: Section, preset: PredationParameters) -> None:
         random = np.random.default_rng(1)
         found = [_one_share(preset, creek, years, random) for _ in range(SHARE_STUDIES)]
         means = pd.DataFrame(found).mean()
-        met = means["Its interval covers"] >= 0.85
+        met = means["The second interval covers"] >= 0.85
         rows.append(
             {"Years": years, "control_max": creek.control_max, "disturbance": creek.disturbance}
             | {str(name): f"{mean:.0%}" for name, mean in means.items()}
-            | {"Target": section.target("the last covering 85%", met)}
+            | {"Target": section.target("the second covers at least 85%", met)}
         )
     section.table(rows)
 
@@ -130,8 +130,8 @@ def _one_share(
     )
     found = {"Truth": truth, "Other losses found": float(study.other_losses_found)}
     for name, covers, share in [
-        ("Paper's model", "Interval covers", study.share),
-        ("With other losses", "Its interval covers", study.share_with_other_losses),
+        ("Paper's model", "The first interval covers", study.share),
+        ("With other losses", "The second interval covers", study.share_with_other_losses),
     ]:
         low, high = share.interval if share and share.interval else (np.nan, np.nan)
         found |= {name: share.value if share else 0, covers: low - 1e-9 <= truth <= high + 1e-9}

@@ -103,7 +103,11 @@ def _fishing(page: Page, fishery: FisheryAnalysis) -> None:
                 "Cut in fishing mortality": "none needed" if cut == 0 else percent(cut, 1),
             }
         )
-    page.table(rows, "A cut is a share of the instantaneous fishing mortality, F = −ln(survival).")
+    page.table(
+        rows,
+        "A cut is a share of the instantaneous fishing mortality, F = −ln(survival). The answer at "
+        "the top rounds each cut up, so that it is enough.",
+    )
 
 
 def _rates(page: Page, fishery: FisheryAnalysis) -> None:
@@ -111,10 +115,12 @@ def _rates(page: Page, fishery: FisheryAnalysis) -> None:
     if fishery.analysis.elasticities is not None:
         page.figure(
             charts.rate_elasticities(fishery.rates),
-            "An elasticity of 0.5 means that a 1% rise in the rate, with every other held, raises "
-            "λ by 0.5%.",
+            "The elasticity of λ to each rate. At 0.5, a rise of 1% in that rate alone raises λ by "
+            "0.5%.",
         )
-    rates = fishery.stock.rates
+    rates, tied = fishery.stock.rates, ""
+    if rates.Sspr is None:
+        tied = " Setting Ssum changes Sspr in proportion, but its elasticity leaves Sspr as it is."
     page.table(
         (
             {
@@ -126,8 +132,7 @@ def _rates(page: Page, fishery: FisheryAnalysis) -> None:
             for row in fishery.rates.itertuples()
             if not (row.rate in FACTORS and rates.is_overridden(row.rate))
         ),
-        "The break-even value gives λ = 1 when you set that rate alone."
-        + (" Sspr follows Ssum there, but not in the elasticities." if rates.Sspr is None else ""),
+        f"The break-even value gives λ = 1 when you set that rate alone.{tied}",
     )
 
 
@@ -137,8 +142,8 @@ def _spawning(page: Page, fishery: FisheryAnalysis) -> None:
     page.text(
         f"Summer spawning gives {percent(shares['recruits_from_summer'])} of next year's recruits, "
         f"and small females give {percent(shares['recruits_from_small'])}. With the maturities of "
-        f"{label}, the same animals would give {percent(shares['past_to_now_eggs'])} of the eggs "
-        f"and {percent(shares['past_to_now_recruits'])} of the recruits, and λ would be "
+        f"{label}, the same animals would give {percent(shares['past_to_now_eggs'])} as many eggs "
+        f"and {percent(shares['past_to_now_recruits'])} as many recruits, and λ would be "
         f"{fishery.past_growth_rate:.4f}."
     )
     if any(getattr(fishery.stock.rates, f"R{it}") is not None for it in SPAWNINGS):
@@ -187,8 +192,9 @@ def _projection(page: Page, analysis: MatrixAnalysis, unit: str) -> None:
     page.section("Projection")
     page.figure(
         charts.projection(analysis.projection, analysis.stages, unit),
-        f"From {large(totals[0])} animals at the start to {large(totals[-1])} at {unit.lower()} "
-        f"{len(totals) - 1}, if the rates stay as they are whatever the density.",
+        f"The projected stock. It goes from {large(totals[0])} animals at the start to "
+        f"{large(totals[-1])} at {unit.lower()} {len(totals) - 1}, if the rates stay as they are "
+        "whatever the density.",
     )
 
 
@@ -213,9 +219,9 @@ def _stages(page: Page, analysis: MatrixAnalysis, fishery: FisheryAnalysis | Non
         page.table(
             analysis.by_stage().rename(columns=lambda name: name.replace("_", " ").capitalize()),
             "The stable share is a stage's part of the stock in the long run. The reproductive "
-            "value is what one of its animals adds to the future stock, beside one of the first "
-            "stage that adds any. Its elasticity is the sum over all the entries that lead from "
-            "it.",
+            "value is what one of its animals adds to the future stock, with the youngest stage "
+            "that adds anything set to 1. A stage's elasticity is the sum over all the entries "
+            "that lead from it.",
         )
         page.figure(
             charts.entry_elasticities(analysis.elasticities, analysis.stages),
@@ -224,7 +230,10 @@ def _stages(page: Page, analysis: MatrixAnalysis, fishery: FisheryAnalysis | Non
         )
     page.text(_damping(analysis.damping_ratio))
     if len(analysis.stages) <= WIDEST_MATRIX:
-        page.table(_square(analysis.matrix, analysis.stages), "The matrix, from column to row.")
+        page.table(
+            _square(analysis.matrix, analysis.stages),
+            "The matrix. Animals come from the column's stage and go to the row's.",
+        )
         if analysis.sensitivities is not None:
             page.table(
                 _square(analysis.sensitivities, analysis.stages),

@@ -28,8 +28,8 @@ def predation_report(study: PredationStudy, page: Page) -> None:
     page.table(
         beside_the_paper(study.sensitivity),
         "The percent change in prey, averaged over the season, in low, medium and high shrimp "
-        "years. The paper's columns are its Table 1 for North Inlet, about a growth of 0.5% a day "
-        "and no disturbance.",
+        "years. The paper's columns are its Table 1 for North Inlet, where the changes are from a "
+        "growth of 0.5% a day and no disturbance.",
     )
     page.aside(DIFFERENCES)
 
@@ -83,20 +83,20 @@ def _seasons(page: Page, study: PredationStudy) -> None:
     if study.classes:
         page.figure(
             charts.classes(study.classes, limits),
-            f"The average year of each class: low is under {limits.low_below:g} shrimp per m² over "
-            f"the season, and high is over {limits.high_above:g}. All start from the same prey "
-            f"density, and use our functions K and C.{band}",
+            "Prey and shrimp in the average year of each class. A low year averages under "
+            f"{limits.low_below:g} shrimp per m², and a high year over {limits.high_above:g}. All "
+            f"start from the same prey density. K and C are described below.{band}",
         )
     shown = study.years[-MAX_PANELS:]
-    which = "Each year" if len(shown) == len(study.years) else f"The last {len(shown)} years"
+    which = "each year" if len(shown) == len(study.years) else f"the last {len(shown)} years"
     page.figure(
         charts.years(shown, limits) if study.classes else charts.classes(shown, limits),
-        f"{which}, with our functions K and C.{band}",
+        f"Prey in {which}, with our functions K and C.{band}",
     )
     page.table(
         (
             {
-                "Run": run.scenario.group,
+                "Year or class": run.scenario.group,
                 **{
                     calendar.month_abbr[row.month]: number(row.prey_density)
                     for row in run.monthly.itertuples()
@@ -111,10 +111,10 @@ def _seasons(page: Page, study: PredationStudy) -> None:
 def _decline(page: Page, study: PredationStudy) -> None:
     page.section("The share of the decline that is due to shrimp")
     page.text(
-        "A decline runs from the first month to the last, and is negative where prey rise. The "
-        "part due to shrimp is what the model loses with them and would not lose without them. It "
-        "is given as a share of the observed decline, at most 100%, or of the modelled one where "
-        "none was observed."
+        "A decline runs from the first month to the last. It is negative where prey rise, so -100% "
+        "means that they double. The part due to shrimp is what the model loses with them and "
+        "would not lose without them. It is given as a share of the observed decline, at most "
+        "100%, or of the modelled one in a year without prey samples."
     )
     declines = study.declines()
     shares = {
@@ -125,7 +125,7 @@ def _decline(page: Page, study: PredationStudy) -> None:
     }
     page.table(
         {
-            "Run": row["group"],
+            "Year or class": row["group"],
             "Class": row["shrimp_class"],
             "Years": row["years"],
             "Shrimp per m²": number(row["shrimp_density"]),
@@ -141,7 +141,7 @@ def _decline(page: Page, study: PredationStudy) -> None:
             "they eat. As a check, we fitted it again with a steady daily loss that does not "
             "follow shrimp density. That loss is "
             f"{percent(study.other_losses.parameters.disturbance, 2)} a day (95% interval {low} to "
-            f"{high})."
+            f"{high}). A negative loss is a gain."
         )
     elif study.parameters.disturbance <= study.parameters.growth and not study.fit:
         page.aside(
@@ -158,7 +158,7 @@ def _functions(page: Page, study: PredationStudy) -> None:
         "gives only K's range and midpoint, and says that C lies between 0 and 1. Both curves "
         "below are therefore ours."
     )
-    page.figure(charts.functions(study), "The two curves, as the model used them.")
+    page.figure(charts.functions(study), "The functions K and C, as the model used them.")
     page.table(
         (
             {
@@ -181,8 +181,8 @@ def _functions(page: Page, study: PredationStudy) -> None:
         )
         page.figure(
             charts.trials(sigmoid),
-            f"The sigmoid fitted to {counted(len(sigmoid.density), 'feeding trial')}, with 95% "
-            f"intervals: {estimates}.",
+            f"The sigmoid fitted to {counted(len(sigmoid.density), 'feeding trial')}. Its "
+            f"estimates and 95% intervals are {estimates}.",
         )
 
 
@@ -197,14 +197,15 @@ def _residuals(page: Page, study: PredationStudy) -> None:
         f"The model differs from the samples (p < 0.05) in {(p < 0.05).sum()} of the "
         f"{counted(len(p), 'month')} that can be tested in single years. As in the paper, each "
         "core counts as independent, so the tests reject too often where cores of one date are "
-        "alike. For a class, each year counts once. A month needs two samples that differ."
+        "alike. For a class, each year counts once. A month can be tested only if it has two "
+        "samples that differ."
         if len(p)
         else "Only the classes can be tested, in which each year counts as one sample."
     )
     page.table(
         (
             {
-                "Run": run.scenario.group,
+                "Year or class": run.scenario.group,
                 **{
                     calendar.month_abbr[row.month]: p_value(row.p) + " *" * (row.p < 0.05)
                     for row in run.monthly.itertuples()
@@ -212,8 +213,8 @@ def _residuals(page: Page, study: PredationStudy) -> None:
             }
             for run in tested
         ),
-        "The p value of a t-test that observed − modelled has a mean of 0. monthly.csv has the "
-        "residuals.",
+        "The p value of a t-test of whether the samples differ from the model, with a star below "
+        "0.05. monthly.csv has the differences.",
     )
 
 

@@ -106,7 +106,8 @@ def fit_stages(
 ) -> StageFits:
     """Fit state-space models of survival, growth and settlement, and rank those that converge.
 
-    It needs the `bayes` extra. All seven models take a minute or two.
+    The gear is taken to catch every stage equally well. It needs the `bayes` extra, and all seven
+    models take a minute or two.
 
     Parameters
     ----------

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.report.figures import (
@@ -97,12 +98,15 @@ def survival_by_density(fit: ModelFit) -> Figure:
     model, crowds = fit.problem.model, _crowds(fit)
     titles = fit.problem.series.stages if model.survival_by_size else ("Every stage",)
     crowds = crowds if model.survival_by_size else crowds.reshape(1, -1)
-    figure, axes = panels(len(crowds), columns=4, height=3.0, sharey=True)
+    columns = 3 if len(crowds) in (5, 6, 9) else 4
+    figure, axes = panels(len(crowds), columns=columns, height=3.0, sharey=True)
     for stage, (ax, crowd, title) in enumerate(zip(axes, crowds, titles, strict=False)):
         density = np.geomspace(crowd[crowd > 0].min(), np.nanmax(crowd), 60)
         curves = survival(fit.rates, density[:, None, None])[:, stage]
         _band(ax, density, _quantiles(curves), BLUE)
         log_axis(ax, "x")
+        if density[-1] > 1000 * density[0]:
+            ax.xaxis.set_major_locator(LogLocator(numticks=3))
         ax.set_title(title)
     axes[0].set(ylabel="Monthly survival", ylim=(0, None))
     whose = "all stages together" if model.crowding == "all" else "the stage"

@@ -38,11 +38,13 @@ def stages_report(fits: StageFits | StageSeries, page: Page) -> None:
         "step, and gamma31 is the share that grow from stage 1 to stage 3. An effect is how much "
         "the log odds of survival change when its covariate rises by one standard deviation. The "
         "process variance is real change in log density that the model does not explain, and the "
-        "observation variance is sampling error. Settlement is in posterior.csv."
+        "observation variance is sampling error. A parameter is not identified if the data say "
+        "little about it. Settlement is in posterior.csv."
     )
     for fit in fits.ranked:
         state = "" if fit.converged else " NOT CONVERGED: do not use these numbers."
-        page.table(_estimates(fit), f"{fit.name}: {fit.problem.model.description}.{state}")
+        page.text(f"{fit.name}: {fit.problem.model.description}.{state}")
+        page.table(_estimates(fit))
 
 
 def stages_answer(fits: StageFits | StageSeries) -> str:
@@ -59,12 +61,14 @@ def stages_answer(fits: StageFits | StageSeries) -> str:
         name, median, low, high = best.estimates.iloc[0, :4]
         whose = " of the smallest stage" if best.problem.model.survival_by_size else ""
         when = " with no crowding" if best.problem.model.crowding else ""
+        alone = ", the only one that converged" if len(fits.fits) > 1 else ""
         sentences = [
-            f"In {best.name}, the only model that can be ranked, the monthly survival{whose}{when} "
-            f"({name}) is {number(median)}, with a 95% interval of {number(low)} to {number(high)}"
+            f"In the model {best.name}{alone}, the monthly survival{whose}{when} ({name}) is "
+            f"{number(median)}, with a 95% interval of {number(low)} to {number(high)}"
         ]
     else:
-        sentences = [f"{best.name} predicts the series best"]
+        meaning = best.problem.model.description
+        sentences = [f"{best.name} ({meaning[0].lower()}{meaning[1:]}) predicts the series best"]
     if tied := comparison.tied[1:]:
         sentences[0] += f", but the data cannot tell it apart from {some(tied)}"
     for clear, kind, link in ((True, "clear", " and that "), (False, "no clear", " or that ")):
@@ -74,7 +78,8 @@ def stages_answer(fits: StageFits | StageSeries) -> str:
     lead = comparison.over_seasons[best.name]
     verdict = "predicts clearly" if lead.clear else "does not clearly predict"
     sentences.append(
-        f"{best.name} {verdict} better than plain {YARDSTICK} (its lead is {_lead(lead, 0)})"
+        f"{best.name} {verdict} better than plain {YARDSTICK} (its lead in score is "
+        f"{_lead(lead, 0)})"
     )
     return ". ".join(sentences) + "."
 
@@ -88,9 +93,9 @@ def _series(page: Page, fit: ModelFit) -> None:
     page.section(f"The series, and the estimate of {fit.name}")
     page.figure(
         figures.fitted_series(fit),
-        f"{series.months[0]} to {series.months[-1]}. Densities are in the unit of the input (per "
-        "m² if made from raw samples), on a log scale. The bands are 95% intervals. A month "
-        "in which none were caught is drawn at the detection limit.",
+        f"The density of each stage from {series.months[0]} to {series.months[-1]}. It is in the "
+        "unit of the input (per m² if made from raw samples), on a log scale. The bands are 95% "
+        "intervals. A month in which none were caught is drawn at the detection limit.",
     )
 
 
@@ -120,13 +125,14 @@ def _comparison(page: Page, fits: StageFits) -> None:
                 "ESS": f"{fit.min_ess:,.0f}",
                 "Draws": f"{fit.draws.diverging.size:,}",
                 "Divergences": fit.divergences,
-                "At the tree depth": int(fit.draws.at_tree_depth.sum()),
+                "At the step limit": int(fit.draws.at_tree_depth.sum()),
             }
             for fit in fits.ranked
         ],
         "A model has converged when its chains agree (R-hat is under 1.05) and are worth at least "
         "400 independent draws (ESS) for every parameter, and at most 1% of the draws diverge. The "
-        "worst parameter is shown. Draws at the tree depth slow the sampler, but do not bias it.",
+        "worst parameter is shown. Draws at the limit of steps (the tree depth) slow the sampler, "
+        "but do not bias it.",
     )
 
 
@@ -148,8 +154,8 @@ def _model_row(fit: ModelFit, comparison: Comparison) -> dict[str, object]:
 
 def _evidence(topic: str, lead: Lead) -> str:
     return (
-        f"There is {'clear' if lead.clear else 'no clear'} evidence that {CLAIMS[topic]}. The best "
-        f"model that has this, {lead.model}, scores {abs(lead.elpd):.1f} ± {lead.se:.1f} "
+        f"There is {'clear' if lead.clear else 'no clear'} evidence that {CLAIMS[topic]}. "
+        f"{lead.model}, which allows for this, scores {abs(lead.elpd):.1f} ± {lead.se:.1f} "
         f"{'above' if lead.elpd > 0 else 'below'} {lead.over}, which does not."
     )
 
@@ -179,7 +185,7 @@ def _rates(page: Page, fits: StageFits) -> None:
         page.figure(
             figures.survival_by_density(crowded),
             f"Survival against density in {crowded.name}, the best model with crowding, over the "
-            f"densities that were seen. The bands are 95% intervals.{doubt}",
+            f"series' range of densities. The bands are 95% intervals.{doubt}",
         )
     else:
         page.text("To see survival against density, fit one of BW, BA, BWS and BAS.")
@@ -230,9 +236,9 @@ def _checks(page: Page, fit: ModelFit) -> None:
     )
     page.figure(
         diagnostics.predictive_check(fit),
-        "Does the model make series like yours? Each dot is a feature of your series, and its bar "
-        "holds 95% of the series that the model simulates. A dot far outside its bar is something "
-        "that the model misses. Correlations are taken after removing each season's mean.",
+        "Your series beside those that the model simulates. Each dot is a feature of yours, and "
+        "its bar holds 95% of the simulated ones. A dot far outside its bar is something that the "
+        "model misses. Correlations are taken after removing each season's mean.",
     )
 
 

@@ -114,8 +114,8 @@ def _misfit(fit: ModelFit) -> Iterator[str]:
     if held := [n for n, bound in bounds.items() if summary.at[n, "hdi_high"] > NEAR_BOUND * bound]:
         yield (
             f"In {fit.name}, the prior's upper bound holds down {some(held)}. The thesis's bounds "
-            "suit only densities per hectare like its own; a scaled bound is reached where a "
-            "season has hardly any samples."
+            "suit only densities per hectare like its own. With the scaled priors, this happens "
+            "when a season has hardly any samples."
         )
     check = fit.check
     extreme = check[np.minimum(check["p"], 1 - check["p"]) < MISFIT_P]

@@ -76,8 +76,18 @@ MODELS = {
         Model("SDS", "Survival depends on size", survival_by_size=True),
         Model("BW", "Survival falls with the stage's own density", crowding="within"),
         Model("BA", "Survival falls with the density of all stages", crowding="all"),
-        Model("BWS", "As BW, and by size", survival_by_size=True, crowding="within"),
-        Model("BAS", "As BA, and by size", survival_by_size=True, crowding="all"),
+        Model(
+            "BWS",
+            "Survival depends on size and on the stage's own density",
+            survival_by_size=True,
+            crowding="within",
+        ),
+        Model(
+            "BAS",
+            "Survival depends on size and on the density of all stages",
+            survival_by_size=True,
+            crowding="all",
+        ),
     )
 }
 
