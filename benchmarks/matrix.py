@@ -9,7 +9,7 @@ from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.matrix.model.fishery import Stock
 from spatial_shrimp.matrix.model.life_cycle import build_matrix
 from spatial_shrimp.matrix.model.uncertainty import entry_uncertainty
-from workbench.measure import best_time, process, program, tool
+from workbench.measure import best_time, process, program, quickest, tool
 from workbench.pages import Section
 
 DRAWS = 10_000
@@ -42,14 +42,16 @@ def run() -> Section:
             "1,000 stages, the limit": ("--matrix", folder / "1000.csv"),
         }
         used = {
-            name: tool("matrix", *words, "--out", folder / "out")
+            name: quickest(tool, "matrix", *words, "--out", folder / "out")
             for name, words in commands.items()
         }
         theirs = float(
             process(program("Rscript"), "-e", R_DRAWS, folder / "tokyo.csv", DRAWS).stdout
         )
     ours = best_time(lambda: entry_uncertainty(tokyo, 0.02 * tokyo, draws=DRAWS))
-    section.text("The whole command, with its report.")
+    section.text(
+        "The whole command, with its report. A short one is repeated, and its best time is given."
+    )
     section.table(
         {"Run": name, "Seconds": f"{it.seconds:.1f}", "Peak MB": f"{it.megabytes:.0f}"}
         for name, it in used.items()

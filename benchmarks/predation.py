@@ -8,7 +8,7 @@ import numpy as np
 from spatial_shrimp.io.parameters import load_preset
 from spatial_shrimp.predation.model.control import estimate
 from spatial_shrimp.predation.model.parameters import PredationParameters
-from workbench.measure import best_time, tool
+from workbench.measure import best_time, quickest, tool
 from workbench.pages import Section
 from workbench.peers.predation_fit import general_fit, visits_of
 from workbench.samples.predation import Creek, as_densities, simulate_monitoring
@@ -32,7 +32,7 @@ def run() -> Section:
             for table, path in zip(tables, (shrimp, prey), strict=True):
                 table[["date", "density"]].to_csv(path, index=False)
             for name, words in {"no": (), "yes": ("--observed", prey)}.items():
-                used = tool("predation", "--shrimp", shrimp, *words, "--out", out)
+                used = quickest(tool, "predation", "--shrimp", shrimp, *words, "--out", out)
                 rows.append(
                     {
                         "Years": years,
@@ -43,7 +43,7 @@ def run() -> Section:
                 )
     section.text(
         "The whole command, with its report. A fitted run makes 800 bootstrap refits, and one more "
-        "for each year that it leaves out."
+        "for each year that it leaves out. A short run is repeated, and its best time is given."
     )
     section.table(rows)
     section.text(

@@ -30,7 +30,7 @@ _POLYNOMIAL = _tail_polynomial()
 def _smaller_tail(x: Array) -> tuple[Array, Array]:
     """Φ(−|x|), as a factor and an exponent."""
     t = 1 / (1 + jnp.abs(x) / 3)
-    remainder = 0.0
+    remainder: Array = 0.0
     for coefficient in reversed(_POLYNOMIAL):
         remainder = remainder * (2 * t - 1) + coefficient
     return t, remainder - 0.5 * x**2
