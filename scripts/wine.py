@@ -24,7 +24,7 @@ from workbench.qgis_profile import CACHE
 
 PYTHON = CACHE / "windows-python"
 WHEELS = CACHE / "windows-wheels"
-FOR_TESTS = ("pytest", "hypothesis", "psutil", "xlwt")
+FOR_TESTS = ("pytest", "hypothesis", "psutil", "xlwt", "distributed", "pytest-xdist")
 ONLY_ON_WINDOWS = ("colorama", "tzdata")  # pip reads markers for the system that it runs on.
 # These need QGIS, the extras, or this checkout's own tools.
 NOT_ON_WINDOWS = ("tests/qgis", "tests/package", "tests/stages")
@@ -36,6 +36,8 @@ ONLY_ON_UNIX = (
     "a_full_disk_raises",
     "under_a_cap_on_memory",
 )
+# Dask itself hangs under Wine, waiting for the coarse ticks of Windows' own clock.
+NOT_UNDER_WINE = ("a_dask_cluster", "without_a_scheduler")
 # Like OSGeo4W's own, it lets the DLLs in `bin` be found. A virtual environment does not load it.
 SITECUSTOMIZE = """\
 import os, sys
@@ -87,6 +89,7 @@ def main(folder: Path, tests: list[str]) -> None:
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "mscoree=;mshtml=;ucrtbase=n,b;winedbg.exe=d",
         "UV_PYTHON_DOWNLOADS": "never",
+        "OPENBLAS_NUM_THREADS": "1",
         "PYTHONUTF8": "1",
         "PYTHONUNBUFFERED": "1",
     }
@@ -132,8 +135,9 @@ def main(folder: Path, tests: list[str]) -> None:
         *FOR_TESTS,
     )
     chosen = tests or ["tests", *(f"--ignore={it}" for it in NOT_ON_WINDOWS)]
-    chosen = [*chosen, "-k", f"not ({' or '.join(ONLY_ON_UNIX)})"]
-    wine(engine / "Scripts" / "python.exe", "-m", "pytest", "-q", "--tb=short", *chosen)
+    chosen = [*chosen, "-k", f"not ({' or '.join(ONLY_ON_UNIX + NOT_UNDER_WINE)})"]
+    how = ("-q", "--tb=short", "--numprocesses=2", "--dist=loadfile")
+    wine(engine / "Scripts" / "python.exe", "-m", "pytest", *how, *chosen)
 
 
 if __name__ == "__main__":
