@@ -118,7 +118,7 @@ def test_a_killed_command_takes_its_workers_along_and_then_goes_on(samples, run_
         while not any(tmp_path.rglob("*.npz")):
             assert parent.poll() is None
             time.sleep(0.005)
-        workers = psutil.Process(parent.pid).children()
+        workers = psutil.Process(parent.pid).children(recursive=True)
         parent.kill()
 
     def is_running(process):
