@@ -11,7 +11,7 @@ from spatial_shrimp import sample_folder
 from workbench.measure import process, tool
 from workbench.pages import Section
 
-REPEATS = 7
+REPEATS = 15
 FLATS = sample_folder() / "idaho_flats"
 ASSESS = (
     *("assess", "--bed", FLATS / "walk.gpx", "--sites", FLATS / "quadrats.csv", "--by", "year"),

@@ -172,7 +172,7 @@ def _guarded(work: Callable[[], None], events: bool) -> None:
 def main() -> None:
     # Our libraries make so many objects as they load that sweeping them, then and at exit, would
     # take a fifth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(700_000)
     atexit.register(gc.freeze)
     # A polite kill tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -63,6 +63,6 @@ _LANES = (
 )
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000)  # Compiling makes many objects, and sweeping them is slow.
+    gc.set_threshold(700_000)  # Compiling makes many objects, and sweeping them is slow.
     for step in _LANES[int(sys.argv[1])]:
         step()
