@@ -47,6 +47,17 @@ def check_progress_warnings_and_notes_reach_the_log(tmp):
     assert not Path(tmp, "report.html").exists()
 
 
+def check_warnings_of_surveys_that_do_not_show_go_last(tmp):
+    from spatial_shrimp_qgis.runs import Run
+
+    old, middle, latest, general = warnings = ["2011: a", "2012: b", "2013: c", "Of every year."]
+    results = [{"group": year} for year in ("2011", "2011", "2012", "2013", "2013")]
+    tool = {"options": [], "reading_options": []}
+    done = Run(tool, Path(tmp), {"results": results, "warnings": warnings})
+    assert done.warnings() == [latest, general, old, middle]
+    assert done.warnings("2012") == [middle, latest, general, old]
+
+
 def check_cancel_stops_a_silent_step_and_its_workers(tmp):
     run(tmp, SITES=sites(), LOAD=False)
     before, cancel = contents(tmp), Canceller()
