@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from spatial_shrimp.common import Floats
 from spatial_shrimp.report.cell_image import CellImage
@@ -20,6 +22,7 @@ from spatial_shrimp.spatial.grid import Bounds, Grid
 
 MOST_PANELS = 12
 _LABEL_INCHES = 0.9
+_TICK_INCHES = 0.22
 MOST_NAMES = 40
 
 
@@ -90,10 +93,12 @@ def frame_map(
     if left:
         ticks = _coordinates(limits["ylim"], "N", ax.bbox.height / ax.figure.dpi)
         ax.set_yticks(*ticks, rotation=90, va="center")
-    for axis, shown in ((ax.xaxis, foot), (ax.yaxis, left)):
-        # Matplotlib would otherwise measure each axis, to place a label that it does not have.
-        axis.set_visible(shown)
-        axis.set_label_coords(0, 0)
+    ax.xaxis.set_visible(foot)
+    ax.yaxis.set_visible(left)
+    # Matplotlib would otherwise measure each axis, to place any label that the caller adds.
+    outside = partial(ScaledTranslation, scale_trans=ax.figure.dpi_scale_trans)
+    ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + outside(0, -_TICK_INCHES))
+    ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + outside(-_TICK_INCHES, 0))
     _scale_bar(ax)
     _north_arrow(ax)
 

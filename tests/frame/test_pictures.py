@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from pyproj import CRS
 
-from spatial_shrimp.report.maps import draw_raster
+from spatial_shrimp.report.maps import draw_raster, frame_map
 from spatial_shrimp.report.pictures import as_png
 from spatial_shrimp.spatial.grid import Grid
 
@@ -66,3 +66,14 @@ def test_pillow_reads_back_the_pixels_and_the_size_for_print():
     picture = Image.open(io.BytesIO(as_png(figure).result()))
     assert np.array_equal(picture, pixels(figure))
     assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+
+
+def test_a_label_added_to_a_map_clears_its_coordinates():
+    figure = Figure()
+    ax = figure.subplots()
+    frame_map(ax, (417_200, 4_941_000, 417_600, 4_941_400))
+    ax.set(xlabel="Easting", ylabel="Northing")
+    figure.draw_without_rendering()
+    below, beside = (axis.get_ticklabels()[0].get_window_extent() for axis in (ax.xaxis, ax.yaxis))
+    assert ax.xaxis.label.get_window_extent().y1 < below.y0
+    assert ax.yaxis.label.get_window_extent().x1 < beside.x0
