@@ -40,7 +40,7 @@ def _trend(analysis: MatrixAnalysis, fishery: FisheryAnalysis | None) -> str:
     step = "a year" if fishery else "in each time step"
     way = f"{'shrinks' if rate < 1 else 'grows'} by {number(100 * abs(rate - 1), 2)}% {step}"
     sentence = f"In the long run the stock {'is steady' if abs(rate - 1) < 5e-5 else way}"
-    spread = (fishery.landings if fishery else None) or analysis.uncertainty
+    spread = analysis.uncertainty or (fishery.landings if fishery else None)
     if spread is None:
         return f"{sentence} (λ = {rate:.4f})."
     low, high = spread.interval

@@ -99,9 +99,9 @@ def _fit_landings(call: Call, stock: Stock) -> LandingsFit:
         )
     if given["cv"] or given["sd"]:
         call.warn(
-            "The interval for λ comes from the landings, and not from `sd` or `cv`. The report "
-            "also shows draws of the rates, but they are a poorer guide: they treat the rates as "
-            "independent, though the landings tie them together."
+            "The interval for λ treats the rates as independent, though the landings tie them "
+            f"together. The landings' own interval, {fit.interval[0]:.3f} to "
+            f"{fit.interval[1]:.3f}, is the better guide."
         )
     return fit
 

@@ -179,14 +179,12 @@ def test_the_sample_landings_hold_their_truth(run_tool, samples):
     assert result["lambda_low"] < result["lambda"] < result["lambda_high"] < 1
 
 
-def test_the_landings_give_the_interval_even_with_standard_errors(samples):
+def test_with_standard_errors_too_the_warning_gives_the_landings_interval(samples):
     landings = samples / "matrix" / "landings.csv"
     alone = analyse_fishery("tokyo-bay", landings=landings)
     both = analyse_fishery("tokyo-bay", landings=landings, sd={"SA": 0.05})
     assert both.uncertainty.interval != pytest.approx(alone.landings.interval, abs=0.01)
-    assert both.answer == alone.answer
-    assert both.records() == alone.records()
-    assert "comes from the landings" in " ".join(both.warnings)
+    assert "{:.3f} to {:.3f}".format(*alone.landings.interval) in " ".join(both.warnings)
 
 
 def test_a_transposed_table_is_flagged_and_can_be_turned(run_tool, saved):

@@ -58,6 +58,9 @@ def test_a_summary_of_format_1_reruns_to_the_same_numbers(run_tool, folder):
                 assert name in now
                 continue
             assert now[name] == near(saved["tool"], name, value), name
+        if "dic" in then:
+            deviance = then["dic"] - then["dic_penalty"]
+            assert now["dic"] - now["dic_penalty"] == pytest.approx(deviance, rel=0.02)
     assert set(saved["files"]) <= set(again.summary["files"])
     if folder.parent.name == "examples":
         headers = json.loads((folder.parent / "columns.json").read_text(encoding="utf-8"))
@@ -77,7 +80,10 @@ def near(tool, name, value):
         # Rounding differs between processors, and a Markov chain then takes another path.
         if any(word in name for word in ("ess", "divergences", "pareto", "seconds", "draws")):
             return ANY
-        return pytest.approx(value, rel=0.05, abs=2 if "elpd" in name or "dic" in name else 0.05)
+        # DIC's penalty rests on the rare draws with a tiny variance. With this example's 1,200
+        # draws it is anywhere from 750 to 1,150, so the test holds the rest of DIC more closely.
+        share = {"dic_penalty": 0.6, "dic": 0.1}.get(name, 0.05)
+        return pytest.approx(value, rel=share, abs=2 if "elpd" in name else 0.05)
     if not isinstance(value, float):
         return value
     # The bootstrap's draws may change with NumPy's version.

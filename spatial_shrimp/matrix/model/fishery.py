@@ -119,7 +119,7 @@ class FisheryAnalysis(Result):
         return self.analysis.uncertainty
 
     def records(self) -> list[dict[str, Any]]:
-        record = self.analysis.records()[0] | spread_fields(self.landings or self.uncertainty)
+        record = self.analysis.records()[0] | spread_fields(self.uncertainty or self.landings)
         if fit := self.landings:
             record["fitted_Ssum"] = fit.survival
             record["fitted_Ssum_low"], record["fitted_Ssum_high"] = fit.survival_interval
