@@ -47,7 +47,11 @@ def run() -> Section:
     )
     with tempfile.TemporaryDirectory() as scratch:
         section.table([_beside_gstat(section, case, Path(scratch)) for case in CASES])
-    section.text("Growth with the number of sites, for the same million cells:")
+    section.text(
+        "The next table shows the growth with the number of sites, for the same million cells. Up "
+        f"to {MAX_SITES_AT_ONCE:,} sites, every site informs every cell, so that is the slowest "
+        "case. With more, each cell is kriged from the sites near it."
+    )
     section.table([_growth(count) for count in (100, 1_000, 10_000, 100_000)])
     return section
 

@@ -1,6 +1,5 @@
 """Set-up and the first assessment, from the plugin's zip, beside the first release's."""
 
-import os
 import resource
 import shutil
 import subprocess
@@ -70,9 +69,14 @@ def _released(folder: Path) -> Path:
         raise Unavailable(f"the commit {RELEASED} is not in this checkout")
     folder.mkdir()
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
-    command = [sys.executable, "-m", "scripts.build_plugin", "plugin.zip"]
-    variables = {**os.environ, "PYTHONPATH": str(folder)}
-    subprocess.run(command, cwd=folder, env=variables, check=True, capture_output=True)
+    # That release needs libraries that this one does not, so it gets an environment of its own.
+    python = folder / ".venv" / "bin" / "python"
+    for command in (
+        [sys.executable, "-m", "venv", ".venv"],
+        [python, "-m", "pip", "install", "--quiet", "--constraint=constraints.txt", "."],
+        [python, "-m", "scripts.build_plugin", "plugin.zip"],
+    ):
+        subprocess.run(list(map(str, command)), cwd=folder, check=True, capture_output=True)
     return folder / "plugin.zip"
 
 
