@@ -41,8 +41,8 @@ def run() -> Section:
         f"{Status.RECOVERED}. The series have 130 months and six stages, with 12 months missing "
         "and zeros below 50 per hectare, and are drawn by code that shares nothing with the model. "
         "They are fitted with the defaults, except that there are two chains of at least "
-        f"{studies.SAMPLING.draws} draws. Fits are slow, so the series are few, and the range "
-        "after a count is the exact 95% interval of its share."
+        f"{studies.SAMPLING.draws} draws. Comparing models is slow, so those series are few. The "
+        "range after a count is the exact 95% interval of its share."
     )
     goby = studies.fit_goby("NULL,SDS")
     _against_jags(section)

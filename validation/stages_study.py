@@ -16,7 +16,7 @@ from workbench.pages import shared
 from workbench.samples.stages import CROWDED, STAGES, THESIS_LIKE, Truth, simulate
 
 SAMPLING = Sampling(chains=2, draws=600, workers=os.cpu_count() or 1)
-COVERAGE_SEEDS = range(101, 125)
+COVERAGE_SEEDS = range(101, 221)  # Fewer series cannot tell a coverage of 95% from one of 90%.
 MANY_PARTICLES = 768
 COMPARED_DRAWS = 100
 
