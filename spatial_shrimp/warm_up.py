@@ -66,3 +66,4 @@ if __name__ == "__main__":
     gc.set_threshold(700_000)  # Compiling makes many objects, and sweeping them is slow.
     for step in _LANES[int(sys.argv[1])]:
         step()
+    gc.freeze()  # Nor are they swept at exit.

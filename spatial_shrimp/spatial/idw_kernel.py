@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 from spatial_shrimp.common import Bools, Floats, Ints
 from spatial_shrimp.spatial.idw_tiles import Rule
@@ -23,8 +24,10 @@ _LANES = _TILE * _TILE
 _TAG = (1 << 20) - 1
 
 compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"nsz", "contract"})
+# The steps of `fill` need no entry from Python and no cache of their own, so they compile sooner.
+step = register_jitable(error_model="numpy", fastmath={"nsz", "contract"})
 # Only for loops that never meet a NaN.
-vectorised = njit(cache=True, nogil=True, error_model="numpy", fastmath={"nnan", "nsz"})
+vectorised = register_jitable(error_model="numpy", fastmath={"nnan", "nsz"})
 
 
 @compiled
@@ -91,7 +94,7 @@ def fill(
 Box = tuple[int, int, int, int]
 
 
-@compiled
+@step
 def _skip_if_masked(mask: Bools, box: Box, surface: Floats) -> bool:
     """Whether no cell is wanted. A tile with any unwanted cell starts as NaN."""
     wanted = 0
@@ -140,7 +143,7 @@ def _narrow(
     return n_kept
 
 
-@compiled
+@step
 def _gather(x: Floats, y: Floats, box: Box, mask: Bools, centres: Floats, index: Ints) -> int:
     lanes = 0
     for row in range(box[0], box[1]):
@@ -205,7 +208,7 @@ def _weigh(ranked: Floats, rule: Rule, lanes: int, weights: Floats) -> None:
                 weight[lane] = weight[lane] if squared[lane] <= reach * (1 + TIE) else 0.0
 
 
-@compiled
+@step
 def _average(values: Floats, ranked: Floats, weights: Floats, count: int, lanes: int) -> None:
     """Row `count` of `weights` becomes their sum, and the next row the weighted mean."""
     total, mean = weights[count], weights[count + 1]
@@ -220,7 +223,7 @@ def _average(values: Floats, ranked: Floats, weights: Floats, count: int, lanes:
         mean[lane] /= total[lane]
 
 
-@compiled
+@step
 def _awkward_cell(
     sites: Floats,
     candidates: Ints,
