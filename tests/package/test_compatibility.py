@@ -86,6 +86,9 @@ def near(tool, name, value):
         return pytest.approx(value, rel=share, abs=2 if "elpd" in name else 0.05)
     if not isinstance(value, float):
         return value
+    if tool == "predation" and name in ("residual", "t"):
+        # Differences of densities near 30,000, so their rounding does not shrink toward 0.
+        return pytest.approx(value, rel=1e-6, abs=0.01 if name == "residual" else 1e-6)
     # The bootstrap's draws may change with NumPy's version.
     drawn = tool == "assess" and any(word in name for word in ("sd", "ci_", "share_from"))
     return pytest.approx(value, rel=0.05 if drawn else 1e-6)
